@@ -1,0 +1,39 @@
+"""Which parameters of a metaheuristic matter, and what to set them to.
+
+>>> import raytune_meta as rm
+>>> rm.minimize(rm.get_problem("sphere", dim=10), "csa", iterations=1000, seed=1).fun < 1e-20
+True
+"""
+
+import importlib
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `--help` and Ray workers do not pay for pandas, numba and the rest.
+_HOMES = {
+    "InputError": "errors",
+    "Results": "results",
+    "SweepError": "errors",
+    "get_problem": "single_run",
+    "load_results": "results",
+    "minimize": "single_run",
+    "run_sweep": "pipeline",
+}
+__all__ = ["InputError", "Results", "SweepError", "get_problem", "load_results", "minimize", "run_sweep"]
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from raytune_meta.errors import InputError, SweepError
+    from raytune_meta.pipeline import run_sweep
+    from raytune_meta.results import Results, load_results
+    from raytune_meta.single_run import get_problem, minimize
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,52 @@
+"""What an algorithm's file provides, and what it is given.
+
+The file has a `Parameters` dataclass, `cost(p, dim) -> Cost` and the generator
+`steps(p, lower, upper, stream, schedule)`. That yields points (a C-ordered float array, one row a point, inside
+the box) and is sent their fitness: a new array, lower being better, never NaN. It never calls the objective, so
+the budget, the best point and the constraints are handled once for all algorithms, in `run.py`.
+"""
+
+import itertools
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from raytune_meta.numerics.compiled import Array
+
+
+class UntilBetter(NamedTuple):
+    """Yield this to try points in order, stopping after the first whose fitness is below `threshold`.
+
+    The fitness sent back covers only the points tried, and only they are charged to the budget.
+    """
+
+    points: Array
+    threshold: float
+
+
+Steps = Generator[Array | UntilBetter, Array, None]
+
+
+class Cost(NamedTuple):
+    """Evaluations before the first iteration, and in each one (at most, where that varies)."""
+
+    start: int
+    each: int
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The iterations of one run: `for t in schedule` counts from 1 to `last`."""
+
+    last: int  # the papers' T, at least 1
+    evaluations: int | None = None  # the budget, when it is given in evaluations
+
+    @classmethod
+    def for_evaluations(cls, evaluations: int, cost: Cost) -> "Schedule":
+        return cls(max(1, -((cost.start - evaluations) // cost.each)), evaluations)
+
+    def __iter__(self) -> Iterator[int]:
+        counted = range(1, self.last + 1)
+        if self.evaluations is None:
+            return iter(counted)
+        return itertools.chain(counted, itertools.repeat(self.last))  # cheap iterations leave budget to spend

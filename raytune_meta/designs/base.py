@@ -1,0 +1,48 @@
+"""What designs produce.
+
+A fixed design's module has `count(factors, samples) -> int`, which builds nothing, and
+`points(factors, samples, seed) -> list[Point]`. An adaptive one has `rounds(outline) -> Rounds`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from raytune_meta.study import Factor, Value
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Tags = Mapping[str, int | float | str]  # each becomes a column `design_TAG` of the runs
+
+
+class Point(NamedTuple):
+    values: Mapping[str, Value]  # of the active factors
+    tags: Tags = {}
+
+
+class Request(NamedTuple):
+    """Some runs of one configuration on one problem. Equal run numbers on a problem mean equal seeds."""
+
+    algorithm: int  # its position in the outline
+    configuration: int  # counted from 0 for each algorithm
+    values: Mapping[str, Value]  # of the active factors; one left out takes the algorithm's default
+    problem: int  # its position in the outline
+    runs: range
+    tags: Tags = {}
+
+
+# Yields a round of requests, and is sent their runs: `Study.runs`' measured columns (`best_value`, `error`,
+# `feasible`, `violation`, `evaluations`, `status`), a row for each run, in the order asked. A sweep that resumes
+# replays its design from the start against the store, so a design must depend on nothing else.
+Rounds = Generator[list[Request], "pd.DataFrame", None]
+
+
+def values_at(factors: Sequence[Factor], units: Sequence[float]) -> dict[str, Value]:
+    """The active factors' values at a point of the unit cube."""
+    values: dict[str, Value] = {}
+    for factor, unit in zip(factors, units, strict=True):
+        if factor.is_active(values):
+            values[factor.name] = factor.at(float(unit))
+    return values

@@ -1,0 +1,23 @@
+"""The two errors that users meet, and help in wording them."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """The user asked for something impossible. The message names the cause and the mend; exit status 2."""
+
+
+class SweepError(RuntimeError):
+    """A valid sweep could not finish. What had finished is stored; exit status 1."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or lists them when none is near."""
+    names = list(known)
+    by_lower_case = {name.lower(): name for name in names}
+    if nearest := difflib.get_close_matches(word.lower(), by_lower_case, n=1):
+        return f"Did you mean `{by_lower_case[nearest[0]]}`?"
+    if not names:
+        return "There are none to choose from."
+    return f"Choose from: {', '.join(names[:24])}{', ...' if len(names) > 24 else '.'}"

@@ -1,0 +1,74 @@
+"""Counter-based random numbers: SplitMix64 (Steele, Lea and Flood 2014).
+
+Number i of a stream is a hash of its key and i, so a loop that draws them has no chain of dependencies and
+vectorises. A kernel calls `reserve` once for a block, and then `uniform` with each index inside the block.
+"""
+
+import hashlib
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from raytune_meta.numerics.bits import float_from_bits
+from raytune_meta.numerics.compiled import Array, inlined, kernel
+from raytune_meta.numerics.elementary import cos_turns, log
+
+Stream = NDArray[np.uint64]  # one element: the position reached
+Block = np.uint64
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
+_MIX_2 = np.uint64(0x94D049BB133111EB)
+_ONE_BITS = np.uint64(0x3FF0000000000000)
+
+
+def new_stream(seed: int, purpose: str = "") -> Stream:
+    """The seed is hashed, so that neighbouring seeds, or one seed's purposes, do not overlap."""
+    key = hashlib.blake2b(f"{seed} {purpose}".encode(), digest_size=8).digest()
+    return np.array([int.from_bytes(key, "little")], dtype=np.uint64)
+
+
+@inlined
+def reserve(stream: Stream, count: int) -> Block:
+    """Take the next `count` numbers out of the stream."""
+    block = stream[0]
+    stream[0] = block + np.uint64(count) * _GOLDEN
+    return block
+
+
+@inlined
+def uniform(block: Block, index: int) -> float:
+    """A block's number at `index`: uniform on [0, 1), with 52 random bits."""
+    z = block + np.uint64(index) * _GOLDEN
+    z = (z ^ (z >> np.uint64(30))) * _MIX_1
+    z = (z ^ (z >> np.uint64(27))) * _MIX_2
+    z = z ^ (z >> np.uint64(31))
+    return float_from_bits((z >> np.uint64(12)) | _ONE_BITS) - 1.0
+
+
+@inlined
+def next_uniform(stream: Stream) -> float:
+    return uniform(reserve(stream, 1), 0)
+
+
+@inlined
+def next_integer(stream: Stream, count: int) -> int:
+    """One of 0, ..., count - 1."""
+    return int(next_uniform(stream) * count)
+
+
+@inlined
+def next_normal(stream: Stream) -> float:
+    """Standard normal, by Box and Muller's method."""
+    block = reserve(stream, 2)
+    return math.sqrt(-2.0 * log(1.0 - uniform(block, 0))) * cos_turns(uniform(block, 1))
+
+
+@kernel
+def uniforms(stream: Stream, count: int) -> Array:
+    block = reserve(stream, count)
+    numbers = np.empty(count)
+    for index in range(count):
+        numbers[index] = uniform(block, index)
+    return numbers

@@ -1,0 +1,76 @@
+"""A problem, and the entry that describes one in its suite."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from raytune_meta.errors import InputError
+from raytune_meta.numerics.compiled import Array
+from raytune_meta.numerics.random import Stream, new_stream, uniforms
+
+Batch = Callable[[Array], Array]  # takes a C-ordered (points, dim) array, leaves it alone, and returns a new one
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """A function on a box. Call it with one point for a float, or with a 2-D array of points for an array."""
+
+    name: str
+    lower: Array
+    upper: Array
+    _values: Batch  # -> (points,), in the problem's own sense
+    optimum: float | None = None  # the best known feasible value
+    minimizer: Array | None = None  # a point that attains it
+    maximize: bool = False
+    _constraints: Batch | None = None  # -> (points, constraints), feasible at <= 0; NaN is infeasible
+    _snap: Batch | None = None  # rounds integer and stepped variables; applied before the two above
+    _noise: Stream | None = None  # if set, each value has U[0, 1) added; a run draws that from its own seed
+    _pure: bool = True  # False for code whose every call may be seen or costly: never evaluate ahead of need
+    note: str = ""  # a caveat that belongs beside its results
+
+    @property
+    def dim(self) -> int:
+        return self.lower.size
+
+    def __call__(self, x: ArrayLike) -> Any:
+        points = self._as_points(x)
+        values = self._values(points)
+        if self._noise is not None:
+            values += uniforms(self._noise, len(points))
+        return float(values[0]) if np.ndim(x) < 2 else values
+
+    def constraints(self, x: ArrayLike) -> Array:
+        """The constraints' values, feasible at <= 0: a vector for one point, a row each for several."""
+        points = self._as_points(x)
+        values = np.empty((len(points), 0)) if self._constraints is None else self._constraints(points)
+        return values[0] if np.ndim(x) < 2 else values
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name}, dim={self.dim}, optimum={self.optimum}>"
+
+    def _as_points(self, x: ArrayLike) -> Array:
+        points = np.array(x, dtype=np.float64, order="C", ndmin=2)
+        if points.ndim != 2 or points.shape[1] != self.dim:
+            raise InputError(f"{self.name} takes points of {self.dim} coordinates, not an array of {np.shape(x)}.")
+        return points if self._snap is None else self._snap(points)
+
+
+def noise_stream(seed: int = 0) -> Stream:
+    return new_stream(seed, "noise")
+
+
+@dataclass(frozen=True)
+class Definition:
+    """One member of a suite. Building it compiles nothing; its kernels compile when first called."""
+
+    name: str
+    build: Callable[[int, Path | None], Problem]  # (dim, the folder named by `data:`)
+    description: str
+    aliases: tuple[str, ...] = ()
+    dims: tuple[int, ...] | None = None  # None: any from `min_dim` up; one value: the problem does not scale
+    default_dim: int = 30
+    min_dim: int = 1

@@ -1,0 +1,168 @@
+"""One run: drives an algorithm on a problem, owns the budget, the best point so far and the trace."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from raytune_meta.algorithms.base import Schedule, Steps, UntilBetter
+from raytune_meta.algorithms.parameters import declared, parameter
+from raytune_meta.numerics.compiled import Array
+from raytune_meta.numerics.ledger import Ledger, rank_by_feasibility, total_violation
+from raytune_meta.numerics.random import new_stream, uniforms
+from raytune_meta.problems.base import Problem, noise_stream
+
+_DIVERSITY_SAMPLES = 50
+
+
+@dataclass(frozen=True)
+class Handling:
+    """How constraints reach an algorithm. Every algorithm takes these beside its own parameters."""
+
+    constraint_handling: str = parameter(
+        "feasibility",
+        choices=("feasibility", "penalty"),
+        meaning="feasibility: feasible points first, then the least violation; penalty: value + penalty * violation",
+    )
+    penalty: float = parameter(1e6, above=0, sweep=(1, 1e12), log=True, meaning="weight of the static penalty")
+
+
+HANDLING = declared(Handling)
+
+
+class Budget(NamedTuple):
+    """Exactly one of the two is set."""
+
+    iterations: int | None = None
+    evaluations: int | None = None
+
+
+class Outcome(NamedTuple):
+    best_value: float  # in the problem's own sense; NaN if the objective gave nothing else
+    violation: float
+    evaluations: int
+    best_x: Array
+    trace_evaluations: Array
+    trace_values: Array
+    trace_diversity: Array
+
+
+class BudgetSpent(BaseException):
+    """Ends a run. Not an Exception, so that it passes through the `except Exception` of a user's algorithm."""
+
+
+class Objective:
+    """A problem as algorithms see it: one fitness to minimise, counted, with the best point kept."""
+
+    def __init__(self, problem: Problem, handling: Handling, seed: int, limit: int | None, expected: int) -> None:
+        """`limit` is the most evaluations allowed; `expected` only spaces the trace."""
+        self._problem = problem
+        self._penalty = handling.penalty if handling.constraint_handling == "penalty" else None
+        self._noise = None if problem._noise is None else noise_stream(seed)
+        self._sign = -1.0 if problem.maximize else 1.0
+        self._plain = not (problem.maximize or problem._constraints or problem._snap) and self._noise is None
+        self._ledger = Ledger(problem.dim, expected, None if problem.optimum is None else self._sign * problem.optimum)
+        self._limit = math.inf if limit is None else limit
+        self.evaluations = 0
+
+    def fitness(self, points: Array) -> Array:
+        """Evaluates as many of the points as the budget allows, and raises BudgetSpent if that is not all."""
+        room = self._limit - self.evaluations
+        if len(points) > room:
+            if room:
+                self.fitness(points[: int(room)])
+            raise BudgetSpent
+        self.evaluations += len(points)
+        if not self._plain:
+            return self._general_fitness(points)
+        values = self._problem._values(points)
+        self._ledger.enter(points, values)
+        return values
+
+    def fitness_until_better(self, points: Array, threshold: float) -> Array:
+        if self._plain and self._problem._pure and len(points) <= self._limit - self.evaluations:
+            values = self._problem._values(points)  # one call for all is cheaper than a call each
+            tried = self._ledger.enter(points, values, threshold)
+            self.evaluations += tried
+            return values[:tried]
+        fitness = []
+        for row in range(len(points)):
+            fitness.append(self.fitness(points[row : row + 1])[0])
+            if fitness[-1] < threshold:
+                break
+        return np.array(fitness)
+
+    def outcome(self, diversity: list[float] | None = None) -> Outcome:
+        value, violation, best_x, trace_evaluations, trace_values = self._ledger.read()
+        samples = np.array(diversity or [])
+        if len(samples) > _DIVERSITY_SAMPLES:
+            samples = samples[np.linspace(0, len(samples) - 1, _DIVERSITY_SAMPLES).round().astype(int)]
+        sign = self._sign
+        return Outcome(
+            sign * value, violation, self.evaluations, best_x, trace_evaluations, sign * trace_values, samples
+        )
+
+    def _general_fitness(self, points: Array) -> Array:
+        problem = self._problem
+        if problem._snap is not None:
+            points = problem._snap(points)
+        values = problem._values(points)
+        if self._noise is not None:
+            values += uniforms(self._noise, len(points))
+        if problem.maximize:
+            values = -values
+        if problem._constraints is None:
+            self._ledger.enter(points, values)
+            return values
+        violations = total_violation(problem._constraints(points))
+        self._ledger.enter_constrained(points, values, violations)
+        return rank_by_feasibility(values, violations, self._penalty or 0.0)
+
+
+def split_handling(values: Mapping[str, Any]) -> tuple[dict[str, Any], Handling]:
+    """An algorithm's own parameters, and the handling of constraints."""
+    own = {name: value for name, value in values.items() if name not in HANDLING}
+    return own, Handling(**{name: value for name, value in values.items() if name in HANDLING})
+
+
+def run_algorithm(
+    module: Any, values: Mapping[str, Any], problem: Problem, budget: Budget, seed: int, *, diversity: bool = False
+) -> Outcome:
+    """One run of a built-in algorithm's module, with checked parameter `values` (the rest at their defaults)."""
+    own, handling = split_handling(values)
+    p = module.Parameters(**own)
+    cost = module.cost(p, problem.dim)
+    if budget.evaluations is not None:
+        schedule, expected = Schedule.for_evaluations(budget.evaluations, cost), budget.evaluations
+    else:
+        assert budget.iterations is not None
+        schedule, expected = Schedule(budget.iterations), cost.start + cost.each * budget.iterations
+    objective = Objective(problem, handling, seed, budget.evaluations, expected)
+    steps = module.steps(p, problem.lower, problem.upper, new_stream(seed), schedule)
+    spreads: list[float] = []
+    _drive(_noting_diversity(steps, spreads) if diversity else steps, objective)
+    return objective.outcome(spreads)
+
+
+def _drive(steps: Steps, objective: Objective) -> None:
+    send, fitness = steps.send, objective.fitness
+    try:
+        asked = next(steps)
+        while True:
+            asked = send(objective.fitness_until_better(*asked) if type(asked) is UntilBetter else fitness(asked))  # type: ignore[arg-type]
+    except (StopIteration, BudgetSpent):
+        steps.close()
+
+
+def _noting_diversity(steps: Steps, spreads: list[float]) -> Steps:
+    """Notes each evaluated population's mean distance to its centroid; single probes are no population."""
+    asked = next(steps)
+    while True:
+        if not isinstance(asked, UntilBetter) and len(asked) > 1:
+            spreads.append(float(np.sqrt(np.square(asked - asked.mean(axis=0)).sum(axis=1)).mean()))
+        try:
+            asked = steps.send((yield asked))
+        except StopIteration:
+            return

@@ -1,0 +1,125 @@
+"""What a sweep studies, as plain data. Designs, the store, the analysis and the report all speak of it.
+
+Nothing here refers to code, so a results folder opens even after its algorithms have changed or gone.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Value = bool | int | float | str
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A varied parameter: either a list of `levels` (as also from `step`), or a range from `low` to `high`."""
+
+    name: str
+    kind: Literal["float", "int", "categorical"]  # categorical: names or booleans, which have no order
+    levels: tuple[Value, ...] | None = None
+    low: float | None = None
+    high: float | None = None
+    log: bool = False
+    default: Value | None = None  # None when a user's algorithm declares none; may lie outside the range
+    when: Mapping[str, tuple[Value, ...]] = field(default_factory=dict)  # refers to earlier factors only
+
+    def is_active(self, values: Mapping[str, Value]) -> bool:
+        """Whether the factor applies, given the values of the active factors before it."""
+        return all(other in values and values[other] in allowed for other, allowed in self.when.items())
+
+    def at(self, unit: float) -> Value:
+        """The value at a position in [0, 1]. Levels and whole numbers each own an equal stretch."""
+        if self.levels is not None:
+            return self.levels[min(int(unit * len(self.levels)), len(self.levels) - 1)]
+        assert self.low is not None
+        assert self.high is not None
+        margin = 0.5 if self.kind == "int" else 0.0
+        low, high = self.low - margin, self.high + margin
+        value = low * (high / low) ** unit if self.log else low + (high - low) * unit
+        # Twelve digits hide the last bit of libm's pow, which would give machines different run keys.
+        value = min(max(float(f"{value:.12g}"), self.low), self.high)
+        return math.floor(value + 0.5) if self.kind == "int" else float(value)
+
+
+@dataclass(frozen=True)
+class AlgorithmInfo:
+    label: str  # unique in the sweep; the `algorithm` column
+    name: str  # as the sweep file names it: `csa`, `file.py:function`
+    fixed: Mapping[str, Value] = field(default_factory=dict)
+    factors: tuple[Factor, ...] = ()
+
+
+@dataclass(frozen=True)
+class ProblemInfo:
+    label: str  # with `dim`, unique in the sweep; the `problem` column
+    dim: int
+    optimum: float | None = None  # the best known value, if there is one
+    maximize: bool = False
+    constrained: bool = False
+    centred: bool = False  # its optimum lies at, or within 5 % of the width from, the middle of the box
+    twin_of: str | None = None  # added by `centre_bias`: the label of the problem that this one shifts
+    held_out: bool = False  # one of `test_problems`
+    note: str = ""  # a caveat that belongs beside its results
+
+
+@dataclass(frozen=True)
+class DesignSettings:
+    kind: str = "grid"
+    samples: int | None = None
+    total_runs: int | None = None
+
+
+@dataclass(frozen=True)
+class AnalysisSettings:
+    response: Literal["log_error", "value", "aocc"] | None = None  # None: log_error where the optimum is known
+    precision: float = 1e-8
+    significance: float = 0.05
+    target: float = 1e-8  # a run whose error reaches this has succeeded
+    centre_bias: bool = False
+    diversity: bool = False
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A sweep without its runs."""
+
+    name: str
+    algorithms: tuple[AlgorithmInfo, ...]
+    problems: tuple[ProblemInfo, ...]
+    design: DesignSettings = DesignSettings()
+    analysis: AnalysisSettings = AnalysisSettings()
+    budget: Mapping[str, int] = field(default_factory=dict)  # one of the three kinds; empty when it is varied
+    runs: int = 30
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Study:
+    """A sweep with the runs that have finished so far, in the order of the plan.
+
+    `runs` has a row for each configuration, problem and run number:
+
+    - `algorithm`, `problem` (labels), `dim`, `configuration` (counted from 0 for each algorithm), `run`, `seed`
+    - `params_NAME` for each factor of any algorithm; missing where it is inactive or another algorithm's
+    - `design_TAG` for each tag that the design put on its requests
+    - `best_value` (in the problem's own sense; NaN unless `status` is `ok`), `error` (how far that falls short
+      of the optimum; NaN if none is known), `feasible`, `violation`, `evaluations`, `seconds`
+    - `status` (`ok`, `failed`, `timeout`), `message`, `node`
+
+    `traces(rows)` gives, for the rows at these positions and in that order, the columns too bulky to hold always:
+    an Arrow table of lists `best_x`, `trace_evaluations`, `trace_values` and `trace_diversity`. The trace is a
+    thinned record of when the best feasible value improved, and to what; it keeps the first evaluation at which
+    the error reached each power of ten. Diversity is sampled evenly over the run, and empty unless requested.
+    """
+
+    outline: Outline
+    runs: pd.DataFrame
+    planned_runs: int
+    traces: Any  # Callable[[Sequence[int]], pyarrow.Table]
+    environment: Mapping[str, Any] = field(default_factory=dict)  # {"packages": {name: version}, "machine": {...}}

@@ -1,0 +1,27 @@
+import numpy as np
+from scipy import stats
+
+from raytune_meta.numerics.random import new_stream, next_normal, uniforms
+
+
+def test_the_generator_is_splitmix64():
+    first_from_zero = 0xE220A8397B1DCDAF  # the reference implementation's first output for state 0
+    assert uniforms(np.zeros(1, dtype=np.uint64), 2)[1] == (first_from_zero >> 12) / 2**52
+
+
+def test_a_stream_does_not_depend_on_how_it_is_cut():
+    stream = new_stream(5)
+    pieces = np.concatenate([uniforms(stream, 3), uniforms(stream, 97)])
+    assert np.array_equal(pieces, uniforms(new_stream(5), 100))
+
+
+def test_neighbouring_seeds_give_unrelated_uniform_numbers():
+    first, second = uniforms(new_stream(1), 50_000), uniforms(new_stream(2), 50_000)
+    assert stats.kstest(first, "uniform").pvalue > 0.01
+    assert abs(np.corrcoef(first, second)[0, 1]) < 0.02
+    assert not set(first) & set(second)
+
+
+def test_normal_numbers_are_normal():
+    stream = new_stream(3)
+    assert stats.kstest([next_normal(stream) for _ in range(20_000)], "norm").pvalue > 0.01
