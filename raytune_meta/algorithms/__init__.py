@@ -8,7 +8,7 @@ from types import ModuleType
 from raytune_meta.algorithms.parameters import Parameter, declared
 from raytune_meta.errors import InputError, suggest
 
-ALGORITHMS = ("csa",)
+ALGORITHMS = ("csa", "pso", "de")
 
 
 @dataclass(frozen=True)

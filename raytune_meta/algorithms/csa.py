@@ -1,0 +1,149 @@
+"""Chameleon Swarm Algorithm (CSA).
+
+Braik (2021), "Chameleon Swarm Algorithm: a bio-inspired optimizer for solving engineering design problems",
+doi:10.1016/j.eswa.2021.114685. "The code" is the author's Chameleonv1.m.
+
+Readings:
+- Rotation (Eqs. 11-15): the code turns each point about itself, which moves nothing, so it is off by default.
+  `rotation` turns each point about the swarm's centre, by a random angle in a random plane.
+- Eq. 3 keeps its `+ l`, as in the code, so the random step grows with the box's distance from the origin.
+- The perception draw is made for each coordinate, as in the code; the paper makes it for each chameleon.
+- Eq. 6 prints its minus sign inside the power, which is undefined for beta 2.5. It goes outside, as in the code.
+- Eq. 21 gives a = 0 in the first iteration, so the move of Eq. 20, which divides by a, is skipped there.
+- Worse moves are kept, as in the code; Section 3.1.1 rejects them.
+- Velocities start at a tenth of the position, as in the code. Points are clipped to the box.
+- Eq. 20 divides by about 5,000, so rho, c1 and c2 have little effect.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.parameters import parameter
+from raytune_meta.numerics.compiled import Array, kernel
+from raytune_meta.numerics.elementary import cos_turns, exp, power, sin_turns
+from raytune_meta.numerics.population import POINTS, clip, fill_rows, fittest, flat, keep_better, new_state
+from raytune_meta.numerics.random import Stream, next_normal, next_uniform, reserve, uniform
+
+
+@dataclass(frozen=True)
+class Parameters:
+    population: int = parameter(30, low=2, sweep=(10, 100), meaning="number of chameleons")
+    alpha: float = parameter(3.5, above=0, sweep=(2, 5), meaning="how early the random step mu falls (Eq. 6)")
+    beta: float = parameter(3.0, above=0, sweep=(2, 4), meaning="how sharply mu falls (Eq. 6)")
+    gamma: float = parameter(1.0, low=0, sweep=(0.1, 2), meaning="mu at the start (Eq. 6)")
+    rho: float = parameter(1.0, low=0, sweep=(1, 4), meaning="how fast the tongue's inertia decays (Eq. 19)")
+    p1: float = parameter(0.25, low=0, sweep=(0, 2), meaning="weight of own best minus swarm's best (Eq. 3)")
+    p2: float = parameter(1.5, low=0, sweep=(0.5, 2), meaning="pull towards the swarm's best (Eq. 3)")
+    c1: float = parameter(1.75, low=0, sweep=(0.5, 2.5), meaning="the tongue's pull to the swarm's best (Eq. 18)")
+    c2: float = parameter(1.75, low=0, sweep=(0.5, 2.5), meaning="the tongue's pull to own best (Eq. 18)")
+    perception: float = parameter(0.1, low=0, high=1, sweep=(0.01, 0.3), meaning="chance of a random step (Eq. 3)")
+    acceleration: float = parameter(
+        2590.0, above=0, sweep=(100, 10_000), log=True, meaning="the tongue's greatest acceleration (Eq. 21)"
+    )
+    rotation: bool = parameter(False, meaning="turn each point about the swarm's centre; not in one dimension")
+
+
+def cost(p: Parameters, dim: int) -> Cost:
+    return Cost(p.population, p.population)
+
+
+def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
+    swarm = new_state(lower, upper, p.population, stream, extra_layers=3)
+    y, v, own_best, _ = swarm[POINTS:]
+    v[:], own_best[:] = 0.1 * y, y
+    own_fitness = np.full(p.population, np.inf)
+    fitness = yield y
+    for t in schedule:
+        progress = t / schedule.last
+        _search(swarm, own_fitness, fitness, stream, progress, p.alpha, p.beta, p.gamma, p.p1, p.p2, p.perception)
+        if p.rotation and lower.size > 1:
+            _rotate(y, stream)
+        _hunt(swarm, stream, progress, p.rho, p.c1, p.c2, p.acceleration * (1 - 1 / t))  # Eq. 21
+        fitness = yield y
+
+
+@kernel
+def _search(
+    swarm: Array,
+    own_fitness: Array,
+    fitness: Array,
+    stream: Stream,
+    progress: float,
+    alpha: float,
+    beta: float,
+    gamma: float,
+    p1: float,
+    p2: float,
+    perception: float,
+) -> None:
+    """Updates the personal bests P and the global best G, then searches for prey (Eq. 3)."""
+    keep_better(swarm[4], own_fitness, swarm[POINTS], fitness, np.bool_(False))
+    fill_rows(swarm[5], swarm[4], fittest(own_fitness))
+
+    l, u, y, _, P, G = flat(swarm)
+    n = len(y)
+    mu = gamma * exp(-power(alpha * progress, beta))  # Eq. 6
+    block = reserve(stream, 3 * n)
+    for k in range(n):
+        r, r1, r2 = uniform(block, k), uniform(block, n + k), uniform(block, 2 * n + k)
+        towards_prey = p1 * (P[k] - G[k]) * r1 + p2 * (G[k] - y[k]) * r2
+        at_random = mu * ((u[k] - l[k]) * r1 + l[k]) * (1.0 if r2 >= 0.5 else -1.0)
+        y[k] += towards_prey if r >= perception else at_random
+
+
+@kernel
+def _rotate(y: Array, stream: Stream) -> None:
+    """Eqs. 11-15: each point turns about the centre, in the plane of two random orthonormal vectors e and f."""
+    n, dim = y.shape
+    centre, e, f = np.zeros((3, dim))
+    for i in range(n):
+        for d in range(dim):
+            centre[d] += y[i, d] / n
+    for i in range(n):
+        for d in range(dim):
+            e[d], f[d] = next_normal(stream), next_normal(stream)
+        _normalise(e)
+        overlap = _dot(e, f)
+        for d in range(dim):
+            f[d] -= overlap * e[d]
+        _normalise(f)
+        along_e = along_f = 0.0
+        for d in range(dim):
+            along_e += (y[i, d] - centre[d]) * e[d]
+            along_f += (y[i, d] - centre[d]) * f[d]
+        turns = next_uniform(stream) - 0.5
+        shrink, sine = cos_turns(turns) - 1.0, sin_turns(turns)
+        for d in range(dim):
+            y[i, d] += (along_e * shrink - along_f * sine) * e[d] + (along_e * sine + along_f * shrink) * f[d]
+
+
+@kernel
+def _hunt(swarm: Array, stream: Stream, progress: float, rho: float, c1: float, c2: float, a: float) -> None:
+    """The tongue's velocity (Eq. 18) and its reach (Eq. 20)."""
+    l, u, y, v, P, G = flat(swarm)
+    n = len(y)
+    omega = power(1.0 - progress, rho * math.sqrt(progress))  # Eq. 19
+    reach = 0.5 / a if a > 0.0 else 0.0
+    block = reserve(stream, 2 * n)
+    for k in range(n):
+        speed = omega * v[k] + c1 * (G[k] - y[k]) * uniform(block, k) + c2 * (P[k] - y[k]) * uniform(block, n + k)
+        y[k] = clip(y[k] + (speed * speed - v[k] * v[k]) * reach, l[k], u[k])
+        v[k] = speed
+
+
+@kernel
+def _dot(a: Array, b: Array) -> float:
+    total = 0.0
+    for d in range(len(a)):
+        total += a[d] * b[d]
+    return total
+
+
+@kernel
+def _normalise(a: Array) -> None:
+    length = math.sqrt(_dot(a, a))
+    for d in range(len(a)):
+        a[d] /= length

@@ -1,0 +1,117 @@
+"""Differential evolution (DE).
+
+Storn and Price (1997), "Differential evolution: a simple and efficient heuristic for global optimization over
+continuous spaces", doi:10.1023/A:1008202821328.
+
+Readings:
+- Strategies have SciPy's names: the base vector, the number of differences, and binomial or exponential crossover.
+- A whole generation is made before any of it is selected (SciPy's `updating="deferred"`). A trial wins a tie.
+- A coordinate that leaves the box is drawn again uniformly, as in SciPy and pagmo.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.parameters import parameter
+from raytune_meta.errors import InputError
+from raytune_meta.numerics.compiled import Array, kernel
+from raytune_meta.numerics.population import POINTS, clip, draw_other, fittest, flat, keep_better, new_state
+from raytune_meta.numerics.random import Stream, next_integer, next_uniform, reserve, uniform
+
+_MUTATIONS = ("rand1", "best1", "currenttobest1", "randtobest1", "rand2", "best2")
+_RAND_1, _BEST_1, _CURRENT_TO_BEST_1, _RAND_TO_BEST_1, _RAND_2, _BEST_2 = range(len(_MUTATIONS))
+_LEAST_FOR_TWO_DIFFERENCES = 6
+
+
+@dataclass(frozen=True)
+class Parameters:
+    population: int = parameter(50, low=4, sweep=(10, 100), meaning="number of vectors; at least 6 for two differences")
+    strategy: str = parameter(
+        "rand1bin",
+        choices=tuple(mutation + crossover for crossover in ("bin", "exp") for mutation in _MUTATIONS),
+        meaning="how mutants are made and crossed",
+    )
+    f: float = parameter(0.5, low=0, high=2, sweep=(0.1, 1), meaning="weight of a difference between vectors")
+    cr: float = parameter(0.9, low=0, high=1, sweep=(0, 1), meaning="crossover rate: chance of a mutant's coordinate")
+
+
+def check(p: Parameters, dim: int) -> None:
+    if "2" in p.strategy and p.population < _LEAST_FOR_TWO_DIFFERENCES:
+        raise InputError(
+            f"The strategy `{p.strategy}` takes two differences, and a population of {p.population} is too small.\n"
+            f"Raise `population` to {_LEAST_FOR_TWO_DIFFERENCES} or more."
+        )
+
+
+def cost(p: Parameters, dim: int) -> Cost:
+    return Cost(p.population, p.population)
+
+
+def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
+    check(p, lower.size)  # drawing distinct vectors from too few would never end
+    state = new_state(lower, upper, p.population, stream, extra_layers=2)
+    trials, parent_fitness = state[POINTS], np.full(p.population, np.inf)
+    mutation, exponential = _MUTATIONS.index(p.strategy[:-3]), p.strategy.endswith("exp")
+    fitness = yield trials
+    for _ in schedule:
+        _evolve(state, parent_fitness, fitness, stream, mutation, exponential, p.f, p.cr)
+        fitness = yield trials
+
+
+@kernel
+def _evolve(
+    state: Array,
+    parent_fitness: Array,
+    fitness: Array,
+    stream: Stream,
+    mutation: int,
+    exponential: bool,
+    f: float,
+    cr: float,
+) -> None:
+    _, _, trials, parents, mutants = state
+    keep_better(parents, parent_fitness, trials, fitness, np.bool_(True))
+    _mutate(mutants, parents, fittest(parent_fitness), stream, mutation, f)
+    _cross(state, stream, exponential, cr)
+
+
+@kernel
+def _mutate(v: Array, x: Array, best: int, stream: Stream, mutation: int, f: float) -> None:
+    """v = x[base] + f (x[r1] - x[r2]), and for some strategies + f (x[plus] - x[minus])."""
+    n, dim = x.shape
+    for i in range(n):
+        r1 = draw_other(stream, n, (i, i, i, i, i))
+        r2 = draw_other(stream, n, (i, r1, i, i, i))
+        r3 = draw_other(stream, n, (i, r1, r2, i, i))
+        base = best if mutation in (_BEST_1, _BEST_2) else i if mutation == _CURRENT_TO_BEST_1 else r3
+        for d in range(dim):
+            v[i, d] = x[base, d] + f * (x[r1, d] - x[r2, d])
+        if mutation > _BEST_1:
+            plus, minus = best, base
+            if mutation >= _RAND_2:
+                plus = draw_other(stream, n, (i, r1, r2, r3, i))
+                minus = draw_other(stream, n, (i, r1, r2, r3, plus))
+            for d in range(dim):
+                v[i, d] += f * (x[plus, d] - x[minus, d])
+
+
+@kernel
+def _cross(state: Array, stream: Stream, exponential: bool, cr: float) -> None:
+    """Each trial takes one random coordinate from its mutant, and more: any at random, or those that follow."""
+    low, high, u, x, v = flat(state)
+    n, dim = len(x), state.shape[2]
+    chance = 0.0 if exponential else cr
+    block = reserve(stream, 2 * n)
+    for k in range(n):
+        redrawn = clip(low[k] + uniform(block, k) * (high[k] - low[k]), low[k], high[k])
+        inside = v[k] if (low[k] <= v[k]) & (v[k] <= high[k]) else redrawn
+        u[k], v[k] = inside if uniform(block, n + k) < chance else x[k], inside
+    for row in range(0, n, dim):
+        d = next_integer(stream, dim)
+        for _ in range(dim):
+            u[row + d] = v[row + d]
+            if not (exponential and next_uniform(stream) < cr):
+                break
+            d = d + 1 if d + 1 < dim else 0

@@ -1,0 +1,87 @@
+"""Particle swarm optimisation (PSO) with an inertia weight.
+
+Shi and Eberhart (1998), "A modified particle swarm optimizer", doi:10.1109/ICEC.1998.699146.
+
+Readings:
+- The defaults equal Clerc and Kennedy's constriction. For the falling inertia that many papers use, set w 0.9,
+  w_drop 0.5, c1 2 and c2 2.
+- Random factors are drawn for each coordinate, and all particles move before any best is updated.
+- Particles start at rest. One that meets a wall stops there and bounces back at half its speed.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.parameters import parameter
+from raytune_meta.numerics.compiled import Array, kernel
+from raytune_meta.numerics.population import POINTS, clip, copy_row, fill_rows, fittest, flat, keep_better, new_state
+from raytune_meta.numerics.random import Stream, reserve, uniform
+
+
+@dataclass(frozen=True)
+class Parameters:
+    population: int = parameter(30, low=2, sweep=(10, 100), meaning="number of particles")
+    w: float = parameter(0.7298, low=0, sweep=(0.2, 1), meaning="inertia: share of its velocity a particle keeps")
+    c1: float = parameter(1.4962, low=0, sweep=(0.5, 2.5), meaning="pull towards the particle's own best point")
+    c2: float = parameter(1.4962, low=0, sweep=(0.5, 2.5), meaning="pull towards its neighbourhood's best point")
+    w_drop: float = parameter(0.0, low=0, sweep=(0, 0.5), meaning="how much w falls, linearly, over the run")
+    v_max: float = parameter(0.5, above=0, sweep=(0.05, 1), meaning="speed limit, as a share of the box's width")
+    topology: str = parameter(
+        "global", choices=("global", "ring"), meaning="neighbourhood: the whole swarm, or one particle on each side"
+    )
+
+
+def cost(p: Parameters, dim: int) -> Cost:
+    return Cost(p.population, p.population)
+
+
+def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
+    swarm = new_state(lower, upper, p.population, stream, extra_layers=3)
+    x, _, own_best, _ = swarm[POINTS:]
+    own_best[:] = x
+    own_fitness, ring = np.full(p.population, np.inf), p.topology == "ring"
+    fitness = yield x
+    for t in schedule:
+        _fly(swarm, own_fitness, fitness, stream, p.w - p.w_drop * t / schedule.last, p.c1, p.c2, p.v_max, ring)
+        fitness = yield x
+
+
+@kernel
+def _fly(
+    swarm: Array,
+    own_fitness: Array,
+    fitness: Array,
+    stream: Stream,
+    w: float,
+    c1: float,
+    c2: float,
+    v_max: float,
+    ring: bool,
+) -> None:
+    keep_better(swarm[4], own_fitness, swarm[POINTS], fitness, np.bool_(False))
+    if ring:
+        _best_of_neighbours(swarm[5], swarm[4], own_fitness)
+    else:
+        fill_rows(swarm[5], swarm[4], fittest(own_fitness))
+
+    low, high, x, v, pbest, gbest = flat(swarm)
+    n = len(x)
+    block = reserve(stream, 2 * n)
+    for k in range(n):
+        pull = c1 * uniform(block, k) * (pbest[k] - x[k]) + c2 * uniform(block, n + k) * (gbest[k] - x[k])
+        limit = v_max * (high[k] - low[k])
+        speed = clip(w * v[k] + pull, -limit, limit)
+        unhindered = x[k] + speed
+        moved = clip(unhindered, low[k], high[k])
+        x[k], v[k] = moved, speed if moved == unhindered else -0.5 * speed
+
+
+@kernel
+def _best_of_neighbours(gbest: Array, pbest: Array, fitness: Array) -> None:
+    n = len(fitness)
+    for i in range(n):
+        left, right = (i + n - 1) % n, (i + 1) % n
+        neighbour = left if fitness[left] <= fitness[right] else right
+        copy_row(gbest, i, pbest, neighbour if fitness[neighbour] < fitness[i] else i)
