@@ -74,3 +74,12 @@ class Definition:
     dims: tuple[int, ...] | None = None  # None: any from `min_dim` up; one value: the problem does not scale
     default_dim: int = 30
     min_dim: int = 1
+    constrained: bool = False
+    lower_outside_box: bool = False  # it may fall below its optimum out there, so a shift must wrap around
+    takes_data: bool = False  # reads a folder that the user names
+    files: Callable[[int, Path | None], list[Path]] | None = None  # the data files that `build` reads
+    package: str | None = None  # a dependency whose code or constants decide its values
+
+    @property
+    def scales(self) -> bool:
+        return self.dims is None or len(self.dims) > 1

@@ -1,0 +1,50 @@
+"""`shift: true`: the same landscape in the same box, with its optimum moved off centre."""
+
+import dataclasses
+import hashlib
+
+import numpy as np
+
+from raytune_meta.numerics.compiled import Array, kernel
+from raytune_meta.problems.base import Problem
+
+_NEAREST, _FARTHEST = 0.2, 0.8  # the optimum's distance from the centre in each coordinate, in half-widths
+
+
+def shifted(problem: Problem, *, wrap: bool) -> Problem:
+    """With `wrap`, what the shift pushes out of one side of the box comes in at the other."""
+    lower, upper, values = problem.lower, problem.upper, problem._values
+    centre = (lower + upper) / 2
+    old = centre if problem.minimizer is None else problem.minimizer
+    new = centre + (upper - lower) / 2 * _offsets(problem.name, problem.dim)
+
+    def shifted_values(points: Array) -> Array:
+        moved = _move(points, new, old)
+        if wrap:
+            _wrap(moved, lower, upper)
+        return values(moved)
+
+    return dataclasses.replace(problem, _values=shifted_values, minimizer=None if problem.minimizer is None else new)
+
+
+def _offsets(name: str, dim: int) -> Array:
+    """Drawn from a hash of the name, so they are the same for every seed, machine and version of NumPy."""
+    draws = np.frombuffer(hashlib.shake_128(name.encode()).digest(4 * dim), dtype="<i4") / 2.0**31
+    return np.copysign(_NEAREST + (_FARTHEST - _NEAREST) * np.abs(draws), draws)
+
+
+@kernel
+def _move(x: Array, new: Array, old: Array) -> Array:
+    moved = np.empty(x.shape)
+    for i in range(x.shape[0]):
+        for j in range(x.shape[1]):
+            moved[i, j] = (x[i, j] - new[j]) + old[j]  # in this order the new minimiser maps exactly to the old
+    return moved
+
+
+@kernel
+def _wrap(x: Array, lower: Array, upper: Array) -> None:
+    for i in range(x.shape[0]):
+        for j in range(x.shape[1]):
+            value, width = x[i, j], upper[j] - lower[j]
+            x[i, j] = value - width if value > upper[j] else value + width if value < lower[j] else value
