@@ -1,0 +1,38 @@
+"""Search for the best setting within `total_runs` runs, then validate it against the default on fresh seeds.
+
+A model of all results so far proposes candidates and decides which of them race on; see docs/tuning.md.
+"""
+
+from raytune_meta.designs.base import Rounds
+from raytune_meta.errors import InputError
+from raytune_meta.study import Outline
+
+_FEWEST_RUNS = 20
+
+
+def count(outline: Outline) -> int:
+    """The most runs that tuning and validation can take together."""
+    total_runs = outline.design.total_runs
+    if total_runs is None:
+        raise InputError("Tuning needs a number of runs to spend.\nWrite `design: {kind: tune, total_runs: 1000}`.")
+    if total_runs < _FEWEST_RUNS:
+        raise InputError(
+            f"`total_runs` is {total_runs}, too few to compare any candidates.\n"
+            f"Give at least {_FEWEST_RUNS}; 100 for each varied parameter is a good start."
+        )
+    for algorithm in outline.algorithms:
+        if not algorithm.factors:
+            raise InputError(
+                f"There is nothing to tune in `{algorithm.label}`.\nGive its parameters and their ranges under `vary`."
+            )
+    if all(problem.held_out or problem.twin_of for problem in outline.problems):
+        raise InputError("There is no problem to tune on.\nName one under `problems` that is not in `test_problems`.")
+    return len(outline.algorithms) * (total_runs + 2 * outline.runs * len(outline.problems))
+
+
+def rounds(outline: Outline) -> Rounds:
+    """Every algorithm's race, side by side, then one round that validates their winners."""
+    from raytune_meta.designs.tune.contest import contest  # brings Optuna and SciPy, which counting does not need
+
+    count(outline)
+    return contest(outline)

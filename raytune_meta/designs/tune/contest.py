@@ -1,0 +1,35 @@
+"""Turns the algorithms' races into rounds of requests, and ends with the validation."""
+
+from raytune_meta.designs.base import Request, Rounds
+from raytune_meta.designs.tune.race import DEFAULT, Race
+from raytune_meta.study import Outline
+
+
+def contest(outline: Outline) -> Rounds:
+    races = [Race(outline, algorithm) for algorithm in range(len(outline.algorithms))]
+    while any(asked := [race.ask() for race in races]):
+        runs = yield [request for requests in asked for request in requests]
+        start = 0
+        for race, requests in zip(races, asked, strict=True):
+            stop = start + sum(len(request.runs) for request in requests)
+            if requests:
+                race.tell(runs.iloc[start:stop])
+            start = stop
+    yield [request for race in races for request in _validation(outline, race)]
+
+
+def _validation(outline: Outline, race: Race) -> list[Request]:
+    """Run numbers from 0, which tuning never uses and which a sweep of best.yaml finds already stored."""
+    roles = {DEFAULT: "kept"} if race.leader == DEFAULT else {race.leader: "tuned", DEFAULT: "default"}
+    return [
+        Request(
+            race.algorithm,
+            configuration,
+            race.candidates.values[configuration],
+            problem,
+            range(outline.runs),
+            {"phase": "validation", "round": race.round + 1, "role": role},
+        )
+        for problem in range(len(outline.problems))
+        for configuration, role in roles.items()
+    ]

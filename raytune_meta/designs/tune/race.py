@@ -1,0 +1,116 @@
+"""One algorithm's race: who enters each round, and who leads after it."""
+
+import numpy as np
+import optuna
+import pandas as pd
+from threadpoolctl import ThreadpoolController
+
+from raytune_meta.designs.base import Request
+from raytune_meta.designs.tune.model import Entries, Model
+from raytune_meta.designs.tune.sampler import Candidates, ThompsonSampler, order
+from raytune_meta.designs.tune.schedule import FIRST_RUN, Stage, heat_length, heats, stages
+from raytune_meta.designs.tune.scores import scores
+from raytune_meta.designs.tune.space import Space
+from raytune_meta.study import Outline
+
+DEFAULT = 0  # the default configuration's number
+_DOUBT = 2.0  # a candidate drops out when it trails the leader by this many standard errors
+P = dict(finalists=3)
+
+
+class Race:
+    def __init__(self, outline: Outline, algorithm: int) -> None:
+        assert outline.design.total_runs is not None
+        self.algorithm = algorithm
+        self.round = 0
+        self._outline = outline
+        self._space = Space(outline.algorithms[algorithm].factors)
+        self.candidates = Candidates(self._space)
+        self._problems = [i for i, problem in enumerate(outline.problems) if not (problem.held_out or problem.twin_of)]
+        self._length = heat_length(outline.design.total_runs, len(self._problems))
+        self._stages = stages(outline.design.total_runs // self._length)
+        # Streams do not depend on the algorithm, so all meet the same blocks and adding one changes no other.
+        block_rng, proposal_rng = np.random.default_rng(outline.seed % 2**64).spawn(2)
+        self._heats = heats(self._problems, self._length, max(FIRST_RUN, outline.runs), block_rng)
+        self._sampler = ThompsonSampler(self._space, self.candidates, proposal_rng)
+        self._study = _quiet_study(self._sampler)
+        self._model = Model(self._space.owners)
+        self._blas = ThreadpoolController()
+        self._ranking = self._survivors = np.array([DEFAULT])
+        self._mixes: list[np.ndarray] = []  # for each heat
+        self._entries: list[tuple[int, int]] = []  # configuration and heat
+        self._run_problems: list[int] = []
+        self._runs: list[pd.DataFrame] = []
+
+    @property
+    def leader(self) -> int:
+        return int(self._ranking[0])
+
+    def ask(self) -> list[Request]:
+        """The next round; empty when the race is over."""
+        if self.round == len(self._stages):
+            return []
+        stage = self._stages[self.round]
+        # Threads gain nothing on matrices this small, and on a busy machine they lose a great deal.
+        with self._blas.limit(limits=1):
+            entrants = self._entrants(stage)
+        self.round += 1
+        requests = []
+        for _ in range(stage.entries // len(entrants)):
+            heat = next(self._heats)
+            for configuration, role in entrants.items():
+                tags = {"phase": "tuning", "round": self.round, "role": role}
+                values = self.candidates.values[configuration]
+                for problem, runs in heat.items():
+                    requests.append(Request(self.algorithm, configuration, values, problem, runs, tags))
+                    self._run_problems += [problem] * len(runs)
+                self._entries.append((configuration, len(self._mixes)))
+            shares = np.array([len(heat.get(problem, ())) for problem in self._problems]) / self._length
+            self._mixes.append(shares - shares.mean())
+        return requests
+
+    def tell(self, runs: pd.DataFrame) -> None:
+        """Takes the runs of the last `ask`, in its order."""
+        self._runs.append(runs)
+        by_run = scores(self._outline, np.array(self._run_problems), pd.concat(self._runs, ignore_index=True))
+        configuration, heat = np.array(self._entries).T
+        entries = Entries(
+            configuration, heat, np.array(self._mixes)[heat], by_run.reshape(-1, self._length).mean(axis=1)
+        )
+        with self._blas.limit(limits=1):
+            self._model.fit(self.candidates.coordinates(), entries)
+            mean, covariance = self._model.of_candidates()
+        self._ranking = order(mean)
+        gap_variance = covariance.diagonal() + covariance[self.leader, self.leader] - 2 * covariance[self.leader]
+        trailing = (mean - mean[self.leader]) / np.sqrt(np.maximum(gap_variance, 1e-6))
+        self._survivors = self._ranking[trailing[self._ranking].round(6) < _DOUBT]
+
+    def _entrants(self, stage: Stage) -> dict[int, str]:
+        """Configurations, each with its role."""
+        if self.round == 0:
+            ready = self._sampler.open(stage.newcomers - 1)
+        elif stage.newcomers:
+            ready = self._sampler.follow(self._model, self._ranking, stage.newcomers, stage.progress)
+        else:
+            ready = 0
+        newcomers = [self._propose() for _ in range(ready)]
+        places = stage.entries - ready
+        if not stage.newcomers:
+            places = max(2, places // (P["finalists"] if self.round == len(self._stages) - 1 else 2))
+        field = self._survivors if len(self._survivors) + ready > 1 else self._ranking[:2]
+        roles = dict.fromkeys(field[:places].tolist(), "survivor") | dict.fromkeys(newcomers, "newcomer")
+        return roles | {self.leader: "leader"}
+
+    def _propose(self) -> int:
+        trial = self._study.ask()
+        units = np.array([trial.suggest_float(factor.name, 0, 1) for factor in self._space.factors])
+        return self.candidates.add(self._space.values(units))
+
+
+def _quiet_study(sampler: optuna.samplers.BaseSampler) -> optuna.Study:
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    try:
+        return optuna.create_study(sampler=sampler)
+    finally:
+        optuna.logging.set_verbosity(verbosity)

@@ -1,0 +1,127 @@
+"""The Optuna sampler that proposes candidates, and the list of those proposed."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import optuna
+from optuna.distributions import BaseDistribution, FloatDistribution
+from optuna.trial import FrozenTrial
+from scipy.linalg import cholesky
+
+from raytune_meta.designs.tune.model import Model
+from raytune_meta.designs.tune.space import Space
+from raytune_meta.study import Value
+
+P = dict(pool=300, temp=1.0, temp_end=1.0, parents=0.1, spread=0.2, wide=0.15, climb=2)
+
+
+class Candidates:
+    """The distinct configurations so far, numbered from the default's 0."""
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        self._numbers: dict[tuple[tuple[str, Value], ...], int] = {}
+        self.values: list[Mapping[str, Value]] = []
+        self.units: list[np.ndarray] = []
+        self.add(space.default())
+
+    def __contains__(self, values: Mapping[str, Value]) -> bool:
+        return tuple(values.items()) in self._numbers
+
+    def add(self, values: Mapping[str, Value]) -> int:
+        self._numbers[tuple(values.items())] = len(self.values)
+        self.values.append(values)
+        self.units.append(self._space.units(values))
+        return len(self.values) - 1
+
+    def coordinates(self) -> np.ndarray:
+        units = np.array(self.units)
+        coordinates = self._space.coordinates(np.nan_to_num(units))
+        coordinates[np.isnan(units).any(axis=1)] = np.nan
+        return coordinates
+
+
+class ThompsonSampler(optuna.samplers.BaseSampler):
+    """Proposes points of the unit cube: a Latin hypercube at first, then minima of draws from the model."""
+
+    def __init__(self, space: Space, candidates: Candidates, rng: np.random.Generator) -> None:
+        self._space, self._candidates, self._rng = space, candidates, rng
+        self._cube: dict[str, BaseDistribution] = {factor.name: FloatDistribution(0, 1) for factor in space.factors}
+        self._ready: list[np.ndarray] = []
+
+    def open(self, count: int) -> int:
+        """Prepares up to `count` new points without a model, and says how many there are."""
+        shape = (count, len(self._cube))
+        hypercube = (np.argsort(self._rng.random(shape), axis=0) + self._rng.random(shape)) / count
+        spare = self._rng.random((4 * count, shape[1]))  # for a discrete space, where points coincide
+        return self._prepare(iter(np.vstack([hypercube, spare])), count)
+
+    def follow(self, model: Model, ranking: np.ndarray, count: int, progress: float) -> int:
+        """As `open`, given the model and the candidates from best to worst."""
+        return self._prepare(self._promising(model, ranking, count, progress), count)
+
+    def infer_relative_search_space(self, study: optuna.Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
+        return self._cube
+
+    def sample_relative(
+        self, study: optuna.Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
+    ) -> dict[str, Any]:
+        return dict(zip(self._cube, self._ready.pop(0).tolist(), strict=True))
+
+    def sample_independent(
+        self, study: optuna.Study, trial: FrozenTrial, param_name: str, param_distribution: BaseDistribution
+    ) -> Any:
+        raise ValueError(f"`{param_name}` is not one of the varied parameters.")
+
+    def _prepare(self, points: Iterator[np.ndarray], count: int) -> int:
+        fresh = {}
+        for units in points:
+            if (values := self._space.values(units)) not in self._candidates:
+                fresh[tuple(values.items())] = units
+            if len(fresh) == count:
+                break
+        self._ready = list(fresh.values())
+        return len(fresh)
+
+    def _promising(self, model: Model, ranking: np.ndarray, count: int, progress: float) -> Iterator[np.ndarray]:
+        rng, size = self._rng, P["pool"]
+        tried = np.nan_to_num(np.array(self._candidates.units), nan=0.5)
+        parents = tried[ranking[: max(4, round(P["parents"] * len(ranking)))]]
+        summits = parents
+        for step in range(P["climb"]):
+            near = np.vstack([summits, self._near(summits, size, model, P["spread"] / (1 + step))])
+            summits = near[order(model.mean(self._space.coordinates(near)))[:6]]
+        wide = round(P["wide"] * size)
+        pool = np.vstack(
+            [
+                summits,
+                self._near(summits, (size - wide) // 2, model, P["spread"]),
+                self._near(parents, (size - wide) // 2, model, P["spread"]),
+                rng.random((wide, len(self._cube))),
+            ]
+        )
+        mean, covariance = model.of_points(self._space.coordinates(pool))
+        root = cholesky(covariance + 1e-6 * np.eye(len(pool)), lower=True, check_finite=False)
+        yield summits[0]
+        taken = np.zeros(len(pool), dtype=bool)
+        temp = P["temp"] + progress * (P["temp_end"] - P["temp"])
+        for _ in range(min(len(pool), 8 * count)):
+            draw = mean + temp * root @ rng.standard_normal(len(pool))
+            best = np.where(taken, np.inf, draw).argmin()
+            taken[best] = True
+            yield pool[best]
+
+    def _near(self, parents: np.ndarray, count: int, model: Model, spread: float) -> np.ndarray:
+        """Points around the parents, at mixed distances, and further out along factors that matter little."""
+        rng, shape = self._rng, (count, parents.shape[1])
+        points = parents[rng.integers(len(parents), size=count)]
+        reach = spread * 3.0 ** rng.uniform(-1, 0.5, (count, 1)) * np.minimum(model.length_scales, 1.5)
+        moved = np.clip(points + reach * rng.standard_normal(shape), 0.0, 1.0)
+        redrawn = rng.random(shape) < np.where(self._space.unordered, 0.25, 0.05)
+        return np.where(redrawn, rng.random(shape), np.where(self._space.unordered, points, moved))
+
+
+def order(scores: np.ndarray) -> np.ndarray:
+    """Best first. Rounding makes ties exact whatever BLAS did to the last bits, and the earlier one wins them."""
+    return np.argsort(scores.round(7), kind="stable")

@@ -1,0 +1,104 @@
+"""The varied parameters as a unit cube, and as coordinates in which distance means difference."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from raytune_meta.designs.base import values_at
+from raytune_meta.study import Factor, Value
+
+
+class Space:
+    def __init__(self, factors: Sequence[Factor]) -> None:
+        self.factors = tuple(factors)
+        self.unordered = np.array([factor.kind == "categorical" for factor in factors])
+        widths = [len(factor.levels or ()) if factor.kind == "categorical" else 1 for factor in factors]
+        self.owners = np.repeat(np.arange(len(factors)), widths)  # the factor behind each coordinate
+
+    def values(self, units: np.ndarray) -> dict[str, Value]:
+        """The active factors' values at one point, with no more digits than a search can tell apart."""
+        values = values_at(self.factors, units.tolist())
+        return {f.name: _tidy(f, values[f.name]) for f in self.factors if f.name in values}
+
+    def default(self) -> dict[str, Value]:
+        """Each factor at its default or, where it has none, in the middle of its range or at its first choice."""
+        values: dict[str, Value] = {}
+        for factor in self.factors:
+            if factor.is_active(values):
+                stand_in = _tidy(factor, factor.at(0.0 if factor.kind == "categorical" else 0.5))
+                values[factor.name] = stand_in if factor.default is None else factor.default
+        return values
+
+    def units(self, values: Mapping[str, Value]) -> np.ndarray:
+        """Where a configuration lies. NaN marks a value that is not among those varied."""
+        return np.array([_position(f, values[f.name]) if f.name in values else 0.5 for f in self.factors])
+
+    def coordinates(self, units: np.ndarray) -> np.ndarray:
+        """A row for each point. Two choices lie 1 apart, like the ends of a range; an inactive factor is central."""
+        columns = []
+        for index, (factor, active) in enumerate(zip(self.factors, self._activity(units), strict=True)):
+            unit = units[:, index]
+            if factor.levels is not None:
+                size = len(factor.levels)
+                level = np.minimum((unit * size).astype(int), size - 1)
+                if factor.kind == "categorical":
+                    columns.append(np.where(active[:, None], np.eye(size)[level], 1 / size) / math.sqrt(2))
+                    continue
+                unit = (_ranks(factor)[level] + 0.5) / size
+            elif factor.kind == "int":
+                unit = _centre_of_whole_number(factor, unit)
+            columns.append(np.where(active, unit, 0.5)[:, None])
+        return np.hstack(columns)
+
+    def _activity(self, units: np.ndarray) -> list[np.ndarray]:
+        places = {factor.name: index for index, factor in enumerate(self.factors)}
+        activity: list[np.ndarray] = []
+        for factor in self.factors:
+            active = np.ones(len(units), dtype=bool)
+            for name, allowed in factor.when.items():
+                parent = places[name]
+                at = self.factors[parent].at
+                active &= activity[parent] & np.array([at(unit) in allowed for unit in units[:, parent].tolist()])
+            activity.append(active)
+        return activity
+
+
+def _ranks(factor: Factor) -> np.ndarray:
+    """Numbers may be listed in any order."""
+    return np.argsort(np.argsort(np.array(factor.levels)))
+
+
+def _ends(factor: Factor) -> tuple[float, float]:
+    assert factor.low is not None
+    assert factor.high is not None
+    margin = 0.5 if factor.kind == "int" else 0.0
+    return factor.low - margin, factor.high + margin
+
+
+def _centre_of_whole_number(factor: Factor, unit: np.ndarray) -> np.ndarray:
+    low, high = _ends(factor)
+    value = low * (high / low) ** unit if factor.log else low + (high - low) * unit
+    whole = np.clip(np.floor(value + 0.5), factor.low, factor.high)
+    return np.log(whole / low) / math.log(high / low) if factor.log else (whole - low) / (high - low)
+
+
+def _position(factor: Factor, value: Value) -> float:
+    """The inverse of `Factor.at`."""
+    if factor.levels is not None:
+        return (factor.levels.index(value) + 0.5) / len(factor.levels) if value in factor.levels else math.nan
+    low, high = _ends(factor)
+    if isinstance(value, str) or not low <= value <= high:
+        return math.nan
+    if low == high:
+        return 0.5
+    return math.log(value / low) / math.log(high / low) if factor.log else (value - low) / (high - low)
+
+
+def _tidy(factor: Factor, value: Value) -> Value:
+    """Rounds a real value to about a thousandth of its range."""
+    if factor.kind != "float" or factor.levels is not None or factor.low == factor.high:
+        return value
+    low, high = _ends(factor)
+    width = float(value) * min(math.log(high / low), 1.0) if factor.log else high - low
+    return float(min(max(round(float(value), 2 - math.floor(math.log10(width / 2))), low), high)) + 0.0
