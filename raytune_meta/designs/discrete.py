@@ -1,0 +1,31 @@
+"""What the designs that try listed values share."""
+
+from collections.abc import Sequence
+
+from raytune_meta.errors import InputError
+from raytune_meta.study import Factor, Value
+
+
+def levels_of(factor: Factor, design: str) -> Sequence[Value]:
+    """The factor's listed values, or every whole number in its range."""
+    if factor.levels is not None:
+        return factor.levels
+    assert factor.low is not None
+    assert factor.high is not None
+    if factor.kind == "int" and not factor.log:
+        return range(int(factor.low), int(factor.high) + 1)
+    if factor.low == factor.high:
+        return (factor.at(0.0),)
+    mend = "List its values" if factor.log else "Give it a `step`, list its values"
+    raise InputError(
+        f"The `{design}` design needs separate values, and `{factor.name}` is a range from {factor.low:g} to "
+        f"{factor.high:g}.\n{mend}, or choose a design that samples ranges, such as `design: qmc`."
+    )
+
+
+def refuse_samples(samples: int | None, design: str) -> None:
+    if samples is not None:
+        raise InputError(
+            f"The `{design}` design tries the values given, so `samples: {samples}` has no meaning.\n"
+            "Remove `samples`, or choose a design that samples, such as `qmc`."
+        )

@@ -1,0 +1,70 @@
+"""One parameter at a time, the rest at their defaults.
+
+A parameter with no default rests at its middle value. While a conditional parameter is varied, those that it
+depends on take values that switch it on. The tag `varied` lists the parameters on whose lines a point lies.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from raytune_meta.designs.base import Point
+from raytune_meta.designs.discrete import levels_of, refuse_samples
+from raytune_meta.errors import InputError
+from raytune_meta.study import Factor, Value
+
+
+def count(factors: Sequence[Factor], samples: int | None) -> int:
+    refuse_samples(samples, "oat")
+    # Lines cross only at values that another line holds, so the rest need not be built.
+    held = [_settle(factors, _switches(factor, factors)) for factor in factors]
+    crossings, others = set(), 0
+    for factor in factors:
+        levels, switches = levels_of(factor, "oat"), _switches(factor, factors)
+        shared = {value for value in [_rest(factor), *(line.get(factor.name) for line in held)] if value is not None}
+        shared = {value for value in shared if value in levels}
+        crossings |= {tuple(_settle(factors, switches | {factor.name: value}).items()) for value in shared}
+        others += len(levels) - len(shared)
+    return max(len(crossings) + others, 1)
+
+
+def points(factors: Sequence[Factor], samples: int | None, seed: int) -> list[Point]:
+    refuse_samples(samples, "oat")
+    lines: dict[tuple[tuple[str, Value], ...], list[str]] = {}
+    for factor in factors:
+        switches = _switches(factor, factors)
+        for level in levels_of(factor, "oat"):
+            values = _settle(factors, switches | {factor.name: level})
+            lines.setdefault(tuple(values.items()), []).append(factor.name)
+    return [Point(dict(values), {"varied": ",".join(names)}) for values, names in lines.items()] or [Point({})]
+
+
+def _rest(factor: Factor) -> Value:
+    if factor.default is not None:
+        return factor.default
+    levels = levels_of(factor, "oat")
+    return levels[(len(levels) - 1) // 2]
+
+
+def _settle(factors: Sequence[Factor], chosen: Mapping[str, Value]) -> dict[str, Value]:
+    values: dict[str, Value] = {}
+    for factor in factors:
+        if factor.is_active(values):
+            values[factor.name] = chosen.get(factor.name, _rest(factor))
+    return values
+
+
+def _switches(factor: Factor, factors: Sequence[Factor]) -> dict[str, Value]:
+    """Values of other factors that make this one active, as near their defaults as can be."""
+    allowed = dict(factor.when)
+    switches = {}
+    for other in reversed(factors):
+        if other.name not in allowed:
+            continue
+        if not allowed[other.name]:
+            raise InputError(
+                f"`{factor.name}` never applies: its conditions on `{other.name}` exclude each other.\n"
+                "Change a `when`, or remove the parameter."
+            )
+        switches[other.name] = _rest(other) if _rest(other) in allowed[other.name] else allowed[other.name][0]
+        for name, values in other.when.items():
+            allowed[name] = tuple(value for value in values if value in allowed.get(name, values))
+    return switches
