@@ -8,7 +8,10 @@ from types import ModuleType
 from raytune_meta.algorithms.parameters import Parameter, declared
 from raytune_meta.errors import InputError, suggest
 
-ALGORITHMS = ("csa", "pso", "de")
+ALGORITHMS = (
+    *("csa", "cha", "choa", "csfchoa", "ssa", "ocssa"),
+    *("pso", "de", "gwo", "woa", "sca", "lshade", "cmaes", "random_search"),  # their customary rivals
+)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,9 @@ The file has a `Parameters` dataclass, `cost(p, dim) -> Cost` and the generator
 `steps(p, lower, upper, stream, schedule)`. That yields points (a C-ordered float array, one row a point, inside
 the box) and is sent their fitness: a new array, lower being better, never NaN. It never calls the objective, so
 the budget, the best point and the constraints are handled once for all algorithms, in `run.py`.
+
+It may also have `check(p, dim)`, which raises InputError for values that cannot run together, and `notes(p)`,
+a list of one-line things that the user should be told about a configuration.
 """
 
 import itertools
@@ -44,6 +47,10 @@ class Schedule:
     @classmethod
     def for_evaluations(cls, evaluations: int, cost: Cost) -> "Schedule":
         return cls(max(1, -((cost.start - evaluations) // cost.each)), evaluations)
+
+    def total(self, cost: Cost) -> int:
+        """The budget in evaluations, however it was given."""
+        return cost.start + cost.each * self.last if self.evaluations is None else self.evaluations
 
     def __iter__(self) -> Iterator[int]:
         counted = range(1, self.last + 1)

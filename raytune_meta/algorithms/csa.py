@@ -24,7 +24,8 @@ from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import cos_turns, exp, power, sin_turns
-from raytune_meta.numerics.population import POINTS, clip, fill_rows, fittest, flat, keep_better, new_state
+from raytune_meta.numerics.memory import flat, layers
+from raytune_meta.numerics.population import POINTS, clip, fill_rows, fittest, keep_better, new_state
 from raytune_meta.numerics.random import Stream, next_normal, next_uniform, reserve, uniform
 
 
@@ -80,10 +81,11 @@ def _search(
     perception: float,
 ) -> None:
     """Updates the personal bests P and the global best G, then searches for prey (Eq. 3)."""
-    keep_better(swarm[4], own_fitness, swarm[POINTS], fitness, np.bool_(False))
-    fill_rows(swarm[5], swarm[4], fittest(own_fitness))
+    _, _, points, _, own_best, best = layers(swarm, 6)
+    keep_better(own_best, own_fitness, points, fitness, False)
+    fill_rows(best, own_best, fittest(own_fitness))
 
-    l, u, y, _, P, G = flat(swarm)
+    l, u, y, _, P, G = flat(swarm, 6)
     n = len(y)
     mu = gamma * exp(-power(alpha * progress, beta))  # Eq. 6
     block = reserve(stream, 3 * n)
@@ -98,7 +100,7 @@ def _search(
 def _rotate(y: Array, stream: Stream) -> None:
     """Eqs. 11-15: each point turns about the centre, in the plane of two random orthonormal vectors e and f."""
     n, dim = y.shape
-    centre, e, f = np.zeros((3, dim))
+    centre, e, f = np.zeros(dim), np.zeros(dim), np.zeros(dim)
     for i in range(n):
         for d in range(dim):
             centre[d] += y[i, d] / n
@@ -123,7 +125,7 @@ def _rotate(y: Array, stream: Stream) -> None:
 @kernel
 def _hunt(swarm: Array, stream: Stream, progress: float, rho: float, c1: float, c2: float, a: float) -> None:
     """The tongue's velocity (Eq. 18) and its reach (Eq. 20)."""
-    l, u, y, v, P, G = flat(swarm)
+    l, u, y, v, P, G = flat(swarm, 6)
     n = len(y)
     omega = power(1.0 - progress, rho * math.sqrt(progress))  # Eq. 19
     reach = 0.5 / a if a > 0.0 else 0.0

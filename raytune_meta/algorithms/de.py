@@ -17,7 +17,8 @@ from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.errors import InputError
 from raytune_meta.numerics.compiled import Array, kernel
-from raytune_meta.numerics.population import POINTS, clip, draw_other, fittest, flat, keep_better, new_state
+from raytune_meta.numerics.memory import flat, layers
+from raytune_meta.numerics.population import POINTS, clip, draw_other, fittest, keep_better, new_state
 from raytune_meta.numerics.random import Stream, next_integer, next_uniform, reserve, uniform
 
 _MUTATIONS = ("rand1", "best1", "currenttobest1", "randtobest1", "rand2", "best2")
@@ -71,8 +72,8 @@ def _evolve(
     f: float,
     cr: float,
 ) -> None:
-    _, _, trials, parents, mutants = state
-    keep_better(parents, parent_fitness, trials, fitness, np.bool_(True))
+    _, _, trials, parents, mutants = layers(state, 5)
+    keep_better(parents, parent_fitness, trials, fitness, True)
     _mutate(mutants, parents, fittest(parent_fitness), stream, mutation, f)
     _cross(state, stream, exponential, cr)
 
@@ -100,7 +101,7 @@ def _mutate(v: Array, x: Array, best: int, stream: Stream, mutation: int, f: flo
 @kernel
 def _cross(state: Array, stream: Stream, exponential: bool, cr: float) -> None:
     """Each trial takes one random coordinate from its mutant, and more: any at random, or those that follow."""
-    low, high, u, x, v = flat(state)
+    low, high, u, x, v = flat(state, 5)
     n, dim = len(x), state.shape[2]
     chance = 0.0 if exponential else cr
     block = reserve(stream, 2 * n)

@@ -16,7 +16,8 @@ import numpy as np
 from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, kernel
-from raytune_meta.numerics.population import POINTS, clip, copy_row, fill_rows, fittest, flat, keep_better, new_state
+from raytune_meta.numerics.memory import flat, layers
+from raytune_meta.numerics.population import POINTS, clip, copy_row, fill_rows, fittest, keep_better, new_state
 from raytune_meta.numerics.random import Stream, reserve, uniform
 
 
@@ -60,13 +61,14 @@ def _fly(
     v_max: float,
     ring: bool,
 ) -> None:
-    keep_better(swarm[4], own_fitness, swarm[POINTS], fitness, np.bool_(False))
+    _, _, points, _, own_best, best = layers(swarm, 6)
+    keep_better(own_best, own_fitness, points, fitness, False)
     if ring:
-        _best_of_neighbours(swarm[5], swarm[4], own_fitness)
+        _best_of_neighbours(best, own_best, own_fitness)
     else:
-        fill_rows(swarm[5], swarm[4], fittest(own_fitness))
+        fill_rows(best, own_best, fittest(own_fitness))
 
-    low, high, x, v, pbest, gbest = flat(swarm)
+    low, high, x, v, pbest, gbest = flat(swarm, 6)
     n = len(x)
     block = reserve(stream, 2 * n)
     for k in range(n):

@@ -8,7 +8,8 @@ of every point into a single long loop, which vectorises where a loop over 30 co
 import numpy as np
 
 from raytune_meta.numerics.compiled import Array, inlined, kernel
-from raytune_meta.numerics.random import Stream, next_integer, uniforms
+from raytune_meta.numerics.memory import copy_floats, flat
+from raytune_meta.numerics.random import Stream, next_integer, reserve, uniform
 
 LOWER, UPPER, POINTS = range(3)
 
@@ -17,7 +18,7 @@ def new_state(lower: Array, upper: Array, population: int, stream: Stream, extra
     """The layers LOWER, UPPER and POINTS, drawn uniformly in the box, then `extra_layers` of zeros."""
     state = np.zeros((3 + extra_layers, population, lower.size))
     state[LOWER], state[UPPER] = lower, upper
-    state[POINTS] = into_box(uniforms(stream, population * lower.size), lower, upper)
+    scatter(state, stream)
     return state
 
 
@@ -27,28 +28,42 @@ def into_box(units: Array, lower: Array, upper: Array) -> Array:
 
 
 @inlined
-def flat(state: Array) -> Array:
-    """The same memory with each layer as one vector."""
-    return state.reshape(state.shape[0], state.shape[1] * state.shape[2])
-
-
-@inlined
 def clip(x: float, low: float, high: float) -> float:
     """NaN, which an overflowing step can give, also lands inside."""
     x = x if x > low else low
     return x if x < high else high
 
 
-@inlined
-def copy_row(target: Array, row: int, source: Array, source_row: int) -> None:
-    for d in range(target.shape[1]):
-        target[row, d] = source[source_row, d]
+@kernel
+def scatter(state: Array, stream: Stream) -> None:
+    """Draws the points afresh, uniformly in the box."""
+    low, high, x = flat(state, 3)
+    block = reserve(stream, len(x))
+    for k in range(len(x)):
+        x[k] = clip(low[k] + uniform(block, k) * (high[k] - low[k]), low[k], high[k])
 
 
 @kernel
+def clip_points(state: Array) -> None:
+    low, high, x = flat(state, 3)
+    for k in range(len(x)):
+        x[k] = clip(x[k], low[k], high[k])
+
+
+@inlined
+def copy_row(target: Array, row: int, source: Array, source_row: int) -> None:
+    dim = target.shape[1]
+    copy_floats(target, row * dim, source, source_row * dim, dim)
+
+
+@inlined
 def fill_rows(target: Array, source: Array, source_row: int) -> None:
-    for row in range(target.shape[0]):
-        copy_row(target, row, source, source_row)
+    """Repeats one point in every row, doubling the filled part with each copy."""
+    filled = target.shape[1]
+    copy_floats(target, 0, source, source_row * filled, filled)
+    while filled < target.size:
+        copy_floats(target, filled, target, 0, min(filled, target.size - filled))
+        filled *= 2
 
 
 @kernel
@@ -68,6 +83,26 @@ def keep_better(kept: Array, kept_fitness: Array, points: Array, fitness: Array,
         if fitness[i] < kept_fitness[i] or (or_equal and fitness[i] == kept_fitness[i]):
             kept_fitness[i] = fitness[i]
             copy_row(kept, i, points, i)
+
+
+def new_leaders(count: int, dim: int) -> tuple[Array, Array]:
+    """Room for the best points ever seen and their fitness, best first. NaN marks an empty place."""
+    return np.zeros((count, dim)), np.full(count, np.nan)
+
+
+@kernel
+def update_leaders(leaders: Array, leader_fitness: Array, points: Array, fitness: Array) -> None:
+    """A better point pushes the others down; a tie keeps the older."""
+    last = len(leader_fitness) - 1
+    for i in range(len(fitness)):
+        if not fitness[i] >= leader_fitness[last]:
+            place = last
+            while place > 0 and not fitness[i] >= leader_fitness[place - 1]:
+                leader_fitness[place] = leader_fitness[place - 1]
+                copy_row(leaders, place, leaders, place - 1)
+                place -= 1
+            leader_fitness[place] = fitness[i]
+            copy_row(leaders, place, points, i)
 
 
 @inlined

@@ -1,0 +1,117 @@
+"""Chimp Optimization Algorithm (ChOA).
+
+Khishe and Mosavi (2020), "Chimp optimization algorithm", doi:10.1016/j.eswa.2020.113338. The paper's variant
+ChOApq is `strategy` p with map q: 1 quadratic, 2 gauss, 3 logistic, 4 singer_choa, 5 bernoulli_choa, 6 tent_choa.
+The default is ChOA12, its winner on unimodal functions.
+
+Readings:
+- Eq. 9 sets a position to a bare chaotic value. It is scaled to the box here: unscaled, it lies outside many boxes
+  and beside most benchmarks' optima.
+- f follows Table 1 unclamped, although the text says that it falls from 2.5 to 0. It belongs to the chimp's group,
+  which is fixed at random at the start, and not to the leader.
+- a and c follow Eqs. 3 and 4 where the prose gives other ranges. They and m are drawn for each coordinate and leader.
+- The four leaders are the best points ever evaluated. Worse moves are kept. Points are clipped to the box.
+- Fig. 11 picks a random chimp when |a| > 1, but no equation uses it, so it is left out.
+- The authors' MATLAB code is another algorithm (a linear f, m always 0.7, no Eq. 9, a driver that stays at the
+  origin) and is not followed. `chaos_probability` 0 leaves out Eq. 9.
+- The published figures do not reproduce, and the maps differ far less than the paper says.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.parameters import parameter
+from raytune_meta.numerics.chaos import MAPS, Orbit, caveats, fill_chaotic, new_orbit
+from raytune_meta.numerics.compiled import Array, inlined, kernel
+from raytune_meta.numerics.elementary import exp, log, power
+from raytune_meta.numerics.memory import flat
+from raytune_meta.numerics.population import LOWER, POINTS, UPPER, clip_points, new_leaders, new_state, update_leaders
+from raytune_meta.numerics.random import Block, Stream, next_uniform, reserve, uniform, uniforms
+
+Groups = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Parameters:
+    population: int = parameter(30, low=4, sweep=(10, 100), meaning="number of chimps")
+    strategy: int = parameter(1, choices=(1, 2), meaning="which set of four curves f follows (Table 1)")
+    chaotic_map: str = parameter("gauss", choices=tuple(MAPS), meaning="source of m (Eq. 5) and of the jumps (Eq. 9)")
+    chaos_probability: float = parameter(
+        0.5, low=0, high=1, sweep=(0, 0.9), meaning="chance that a chimp jumps to a chaotic point (Eq. 9)"
+    )
+
+
+def notes(p: Parameters) -> list[str]:
+    return caveats(p.chaotic_map)
+
+
+def cost(p: Parameters, dim: int) -> Cost:
+    return Cost(p.population, p.population)
+
+
+def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
+    troop, groups, orbit = new_troop(p, lower, upper, stream)
+    x, (leaders, leader_fitness) = troop[POINTS], new_leaders(4, lower.size)
+    fitness = yield x
+    for t in schedule:
+        update_leaders(leaders, leader_fitness, x, fitness)
+        move(troop, groups, leaders, stream, orbit, p.strategy, p.chaos_probability, t, schedule.last)
+        fitness = yield x
+
+
+def new_troop(p: Parameters, lower: Array, upper: Array, stream: Stream) -> tuple[Array, Groups, Orbit]:
+    groups = np.argsort(uniforms(stream, p.population), kind="stable") % 4
+    return new_state(lower, upper, p.population, stream), groups, new_orbit(p.chaotic_map, stream)
+
+
+@kernel
+def move(
+    troop: Array,
+    groups: Groups,
+    leaders: Array,
+    stream: Stream,
+    orbit: Orbit,
+    strategy: int,
+    chaos_probability: float,
+    t: int,
+    last: int,
+) -> None:
+    lb, ub, x = troop[LOWER, 0], troop[UPPER, 0], troop[POINTS]
+    attacker, barrier, chaser, driver = flat(leaders, 4)
+    n, dim = x.shape
+    curves, z = _curves(strategy, float(t), float(last)), np.empty(4 * dim)
+    for i in range(n):
+        if next_uniform(stream) < chaos_probability:
+            fill_chaotic(z, dim, orbit)
+            for j in range(dim):
+                x[i, j] = lb[j] + z[j] * (ub[j] - lb[j])  # Eq. 9
+        else:
+            fill_chaotic(z, 4 * dim, orbit)
+            f, block = curves[groups[i]], reserve(stream, 8 * dim)
+            for j in range(dim):
+                x1 = _chase(attacker[j], x[i, j], f, z[4 * j], block, 4 * j)
+                x2 = _chase(barrier[j], x[i, j], f, z[4 * j + 1], block, 4 * j + 1)
+                x3 = _chase(chaser[j], x[i, j], f, z[4 * j + 2], block, 4 * j + 2)
+                x4 = _chase(driver[j], x[i, j], f, z[4 * j + 3], block, 4 * j + 3)
+                x[i, j] = (x1 + x2 + x3 + x4) / 4.0  # Eq. 8
+    clip_points(troop)
+
+
+@inlined
+def _chase(leader: float, x: float, f: float, m: float, block: Block, k: int) -> float:
+    a, c = f * (2.0 * uniform(block, 2 * k) - 1.0), 2.0 * uniform(block, 2 * k + 1)  # Eqs. 3 and 4
+    return leader - a * abs(c * leader - m * x)  # Eqs. 6 and 7
+
+
+@kernel
+def _curves(strategy: int, t: float, T: float) -> tuple[float, float, float, float]:
+    """f for each of the four groups (Table 1)."""
+    s = t / T
+    if strategy == 1:
+        first, second = power(t, 1 / 4) / power(T, 1 / 3), power(t, 1 / 3) / power(T, 1 / 4)
+        return 1.95 - 2.0 * first, 1.95 - 2.0 * second, 1.5 - 3.0 * s * s * s, 1.5 - 2.0 * s * s * s
+    first = log(t) / log(T) if T > 1.0 else 0.0
+    return 2.5 - 2.0 * first, 2.5 - 2.0 * s * s * s, 0.5 + 2.0 * exp(-16.0 * s * s), 2.5 + 2.0 * s * s - 4.0 * s

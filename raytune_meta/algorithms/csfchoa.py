@@ -1,0 +1,89 @@
+"""ChOA with a chaotic start and somersault foraging (CSFChOA).
+
+Yang et al. (2023), "Hybrid multi-strategy chaos somersault foraging chimp optimization algorithm research",
+Mathematical Biosciences and Engineering.
+The chimps move as in `choa`, whose readings apply; with both switches off the two give the same bits.
+
+Readings:
+- The paper names no variant of ChOA, so the default is ChOA12, as for `choa`.
+- The opposite of Eq. 2 takes one random k for each chimp, and each coordinate's least and greatest value over the
+  chaotic population. Opposites are clipped to the box.
+- r1 and r2 of Eq. 18 are called numbers, so they are one each for a chimp. A somersault is kept if strictly better.
+- The paper exempts the best chimp from the somersault. The leaders here are copies, so every chimp tries one.
+- The somersault doubles an iteration's evaluations. The paper compares at equal iterations, so at twice ChOA's cost.
+- The somersault contracts towards the origin, and its gain vanishes when the optimum is shifted.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from raytune_meta.algorithms import choa
+from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.parameters import parameter
+from raytune_meta.numerics.chaos import caveats, chaotic, new_orbit
+from raytune_meta.numerics.compiled import Array, kernel
+from raytune_meta.numerics.population import (
+    LOWER,
+    POINTS,
+    UPPER,
+    clip,
+    into_box,
+    keep_better,
+    new_leaders,
+    update_leaders,
+)
+from raytune_meta.numerics.random import Stream, next_uniform, uniforms
+
+
+@dataclass(frozen=True)
+class Parameters(choa.Parameters):
+    chaotic_opposition: bool = parameter(True, meaning="start from the best of cat-map points and their opposites")
+    somersault: bool = parameter(True, meaning="after each move, try a somersault about the best point (Eq. 18)")
+    somersault_factor: float = parameter(
+        2.0, above=0, sweep=(0.5, 3), meaning="S, the somersault's reach; only with `somersault`"
+    )
+
+
+def notes(p: Parameters) -> list[str]:
+    return caveats(p.chaotic_map)
+
+
+def cost(p: Parameters, dim: int) -> Cost:
+    return Cost(p.population * (1 + p.chaotic_opposition), p.population * (1 + p.somersault))
+
+
+def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
+    troop, groups, orbit = choa.new_troop(p, lower, upper, stream)
+    x, (leaders, leader_fitness) = troop[POINTS], new_leaders(4, lower.size)
+    candidates = _chaotic_and_opposite(p.population, lower, upper, stream) if p.chaotic_opposition else x
+    fitness = yield candidates
+    update_leaders(leaders, leader_fitness, candidates, fitness)
+    if p.chaotic_opposition:
+        x[:] = candidates[np.argsort(fitness, kind="stable")[: p.population]]
+
+    landings = np.empty_like(x)
+    for t in schedule:
+        choa.move(troop, groups, leaders, stream, orbit, p.strategy, p.chaos_probability, t, schedule.last)
+        fitness = yield x
+        update_leaders(leaders, leader_fitness, x, fitness)
+        if p.somersault:
+            _somersault(landings, troop, leaders, stream, p.somersault_factor)
+            landing_fitness = yield landings
+            update_leaders(leaders, leader_fitness, landings, landing_fitness)
+            keep_better(x, fitness, landings, landing_fitness, False)
+
+
+def _chaotic_and_opposite(population: int, lower: Array, upper: Array, stream: Stream) -> Array:
+    x = into_box(chaotic(new_orbit("cat", stream), population * lower.size), lower, upper)  # Eq. 1
+    opposites = uniforms(stream, population)[:, None] * (x.min(axis=0) + x.max(axis=0)) - x  # Eq. 2
+    return np.concatenate([x, opposites.clip(lower, upper)])
+
+
+@kernel
+def _somersault(landings: Array, troop: Array, leaders: Array, stream: Stream, S: float) -> None:
+    lb, ub, x, best = troop[LOWER, 0], troop[UPPER, 0], troop[POINTS], leaders[0]
+    for i in range(x.shape[0]):
+        r1, r2 = next_uniform(stream), next_uniform(stream)
+        for j in range(x.shape[1]):
+            landings[i, j] = clip(x[i, j] + S * (r1 * best[j] - r2 * x[i, j]), lb[j], ub[j])  # Eq. 18

@@ -1,0 +1,64 @@
+"""Grey Wolf Optimizer (GWO).
+
+Mirjalili, Mirjalili and Lewis (2014), "Grey Wolf Optimizer", doi:10.1016/j.advengsoft.2013.12.007.
+
+Readings:
+- Alpha, beta and delta are the three best points ever evaluated: a new alpha pushes the old one down to beta.
+- A and C are drawn for each coordinate and leader. Worse moves are kept. Points are clipped to the box.
+- Steps scale with the distance from the origin, so results are far better when the optimum lies there.
+"""
+
+from dataclasses import dataclass
+
+from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.parameters import parameter
+from raytune_meta.numerics.compiled import Array, inlined, kernel
+from raytune_meta.numerics.memory import flat
+from raytune_meta.numerics.population import POINTS, clip, fill_rows, new_leaders, new_state, update_leaders
+from raytune_meta.numerics.random import Block, Stream, reserve, uniform
+
+
+@dataclass(frozen=True)
+class Parameters:
+    population: int = parameter(30, low=3, sweep=(10, 100), meaning="number of wolves")
+    a_start: float = parameter(2.0, low=0, sweep=(0.5, 3), meaning="a, the bound on the step factor A, at the start")
+    a_end: float = parameter(0.0, low=0, sweep=(0, 1), meaning="a at the end; it changes linearly")
+    c_max: float = parameter(2.0, low=0, sweep=(1, 3), meaning="bound on C, the random weight of a leader's position")
+
+
+def cost(p: Parameters, dim: int) -> Cost:
+    return Cost(p.population, p.population)
+
+
+def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
+    pack = new_state(lower, upper, p.population, stream, extra_layers=3)
+    x, (leaders, leader_fitness) = pack[POINTS], new_leaders(3, lower.size)
+    fitness = yield x
+    for t in schedule:
+        a = p.a_start + (p.a_end - p.a_start) * (t - 1) / schedule.last
+        _hunt(pack, leaders, leader_fitness, fitness, stream, a, p.c_max)
+        fitness = yield x
+
+
+@kernel
+def _hunt(
+    pack: Array, leaders: Array, leader_fitness: Array, fitness: Array, stream: Stream, a: float, c_max: float
+) -> None:
+    update_leaders(leaders, leader_fitness, pack[POINTS], fitness)
+    for leader in range(3):
+        fill_rows(pack[POINTS + 1 + leader], leaders, leader)
+
+    low, high, x, alpha, beta, delta = flat(pack, 6)
+    n = len(x)
+    first, second, third = reserve(stream, 2 * n), reserve(stream, 2 * n), reserve(stream, 2 * n)
+    for k in range(n):
+        x1 = _encircle(alpha[k], x[k], a, c_max, first, k)
+        x2 = _encircle(beta[k], x[k], a, c_max, second, k)
+        x3 = _encircle(delta[k], x[k], a, c_max, third, k)
+        x[k] = clip((x1 + x2 + x3) / 3.0, low[k], high[k])
+
+
+@inlined
+def _encircle(leader: float, x: float, a: float, c_max: float, block: Block, k: int) -> float:
+    A, C = a * (2.0 * uniform(block, 2 * k) - 1.0), c_max * uniform(block, 2 * k + 1)
+    return leader - A * abs(C * leader - x)

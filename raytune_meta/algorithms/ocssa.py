@@ -1,0 +1,86 @@
+"""Opposition-based Chaotic Salp Swarm Algorithm (OCSSA).
+
+Zhao et al. (2020), "An opposition-based chaotic salp swarm algorithm for global optimization",
+doi:10.1109/ACCESS.2020.2976101. The salps move as in `ssa`, whose readings apply.
+
+Readings:
+- The chaotic local search draws points from the whole box by Eq. 7, the only rule that the text names, and stops at
+  the first that beats the food. The paper gives no limit: `cls_tries` is ours. It seldom succeeds, so the choice of
+  map matters little. The chaotic values of the tries left over are skipped.
+- The food's opposite replaces it on a tie (Algorithm 2, line 23). On an even function in a centred box the food
+  therefore flips every iteration and draws the followers to the centre. The gain over SSA comes from this, and
+  vanishes when the optimum is shifted.
+- Lines 1 and 8 (an unused random start, a second evaluation) and the undefined "step distance" are left out.
+- The published zeros on sphere and Rastrigin do not reproduce.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from raytune_meta.algorithms import ssa
+from raytune_meta.algorithms.base import Cost, Schedule, Steps, UntilBetter
+from raytune_meta.algorithms.parameters import parameter
+from raytune_meta.numerics.chaos import MAPS, Orbit, caveats, fill_chaotic, new_orbit
+from raytune_meta.numerics.compiled import Array, kernel
+from raytune_meta.numerics.memory import flat
+from raytune_meta.numerics.population import LOWER, POINTS, UPPER, clip, new_leaders, new_state, update_leaders
+from raytune_meta.numerics.random import Stream
+
+
+@dataclass(frozen=True)
+class Parameters(ssa.Parameters):
+    chaotic_map: str = parameter("sinusoidal", choices=tuple(MAPS), meaning="source of the start and the local search")
+    cls_tries: int = parameter(10, low=0, sweep=(0, 50), meaning="most points tried by one chaotic local search")
+
+
+def notes(p: Parameters) -> list[str]:
+    return caveats(p.chaotic_map)
+
+
+def cost(p: Parameters, dim: int) -> Cost:
+    return Cost(2 * p.population, p.population + p.cls_tries + 1)
+
+
+def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
+    orbit = new_orbit(p.chaotic_map, stream)
+    chain = new_state(lower, upper, p.population, stream, extra_layers=1)
+    x, (food, food_fitness), leaders = chain[POINTS], new_leaders(1, lower.size), ssa.count_leaders(p)
+
+    _scatter_chaotically(chain, orbit)
+    fitness = yield x
+    opposites = _opposites(x, chain)
+    opposite_fitness = yield opposites
+    x[opposite_fitness <= fitness] = opposites[opposite_fitness <= fitness]
+    update_leaders(food, food_fitness, x, np.minimum(fitness, opposite_fitness))
+
+    search = new_state(lower, upper, p.cls_tries, stream.copy())  # a copy: the tries cost the swarm no random numbers
+    tries = search[POINTS]
+    for t in schedule:
+        ssa.swim(chain, food, stream, leaders, p.c1_scale, p.c1_decay * t / schedule.last)
+        update_leaders(food, food_fitness, x, (yield x))
+        if p.cls_tries:
+            _scatter_chaotically(search, orbit)
+            update_leaders(food, food_fitness, tries, (yield UntilBetter(tries, food_fitness[0])))
+        opposite = _opposites(food, chain)
+        fitness = yield opposite
+        if fitness[0] <= food_fitness[0]:
+            food, food_fitness = opposite, fitness
+
+
+@kernel
+def _scatter_chaotically(state: Array, orbit: Orbit) -> None:
+    """Eq. 7, point by point."""
+    lb, ub, x = flat(state, 3)
+    fill_chaotic(x, len(x), orbit)
+    for k in range(len(x)):
+        x[k] = clip(lb[k] + x[k] * (ub[k] - lb[k]), lb[k], ub[k])
+
+
+@kernel
+def _opposites(x: Array, state: Array) -> Array:
+    lb, ub, opposites = state[LOWER, 0], state[UPPER, 0], np.empty(x.shape)
+    for i in range(x.shape[0]):
+        for d in range(x.shape[1]):
+            opposites[i, d] = clip((lb[d] + ub[d]) - x[i, d], lb[d], ub[d])
+    return opposites
