@@ -19,6 +19,10 @@ from raytune_meta.problems.base import Definition, Problem
 
 SUITES = {
     "classical": "F1 to F23 of Yao, Liu and Lin (1999)",
+    "cec2015": "CEC 2015, learning-based; needs `data:`, the organisers' folder",
+    "cec2015_standin": "the functions of CEC 2015 on packaged data; not comparable with published results",
+    "cec2017": "CEC 2017, bound-constrained, numbered as in the organisers' code",
+    "cec2019": "CEC 2019, the 100-digit challenge",
 }
 
 

@@ -1,0 +1,96 @@
+"""CEC 2015, learning-based (Liang, Qu, Suganthan and Chen 2014), as the organisers' C code computes it.
+
+No package carries its data, so it reads the organisers' folder, which the user names.
+"""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from raytune_meta.errors import InputError
+from raytune_meta.fingerprint import digest
+from raytune_meta.numerics.compiled import Array
+from raytune_meta.problems.cec_recipes import (
+    ACKLEY,
+    BENT_CIGAR,
+    ELLIPTIC,
+    GRIEWANK,
+    GRIEWANK_ROSENBROCK,
+    HAPPY_CAT,
+    HGBAT,
+    KATSUURA,
+    RASTRIGIN,
+    ROSENBROCK,
+    SCHAFFER_F6,
+    SCHWEFEL,
+    WEIERSTRASS,
+    Composition,
+    Hybrid,
+    Recipe,
+    cec_function,
+)
+
+_F6 = Hybrid((0.3, SCHWEFEL), (0.3, RASTRIGIN), (0.4, ELLIPTIC))
+_F7 = Hybrid((0.2, GRIEWANK), (0.2, WEIERSTRASS), (0.3, ROSENBROCK), (0.3, SCHAFFER_F6))
+_F8 = Hybrid((0.1, SCHAFFER_F6), (0.2, HGBAT), (0.2, ROSENBROCK), (0.2, SCHWEFEL), (0.3, ELLIPTIC))
+# fmt: off
+RECIPES: dict[int, Recipe] = {
+    1: ELLIPTIC,
+    2: BENT_CIGAR,
+    3: ACKLEY,
+    4: RASTRIGIN,
+    5: SCHWEFEL,
+    6: _F6,
+    7: _F7,
+    8: _F8,
+    9: Composition((replace(SCHWEFEL, rotated=False), 1, 20), (RASTRIGIN, 1, 20), (HGBAT, 1, 20)),
+    10: Composition((_F6, 1, 10), (_F7, 1, 30), (_F8, 1, 50)),
+    11: Composition((HGBAT, 10, 10), (RASTRIGIN, 10, 10), (SCHWEFEL, 2.5, 10), (WEIERSTRASS, 25, 20),
+                    (ELLIPTIC, 1e-6, 20)),
+    12: Composition((SCHWEFEL, 2.5, 10), (RASTRIGIN, 10, 20), (ELLIPTIC, 1e-6, 20), (SCHAFFER_F6, 10, 30),
+                    (HAPPY_CAT, 10, 30)),
+    13: Composition((_F8, 1, 10), (RASTRIGIN, 10, 10), (_F6, 1, 10), (SCHWEFEL, 2.5, 20), (SCHAFFER_F6, 10, 20)),
+    14: Composition((HAPPY_CAT, 10, 10), (GRIEWANK_ROSENBROCK, 2.5, 20), (SCHWEFEL, 2.5, 30), (SCHAFFER_F6, 10, 40),
+                    (ELLIPTIC, 1e-6, 50), (BENT_CIGAR, 1e-6, 50), (RASTRIGIN, 10, 50)),
+    15: Composition((RASTRIGIN, 0.1, 10), (WEIERSTRASS, 0.25, 10), (HAPPY_CAT, 0.1, 20), (SCHWEFEL, 0.025, 20),
+                    (ROSENBROCK, 1e-3, 30), (HGBAT, 0.1, 30), (KATSUURA, 1e-5, 40), (SCHAFFER_F6, 10, 40),
+                    (GRIEWANK_ROSENBROCK, 0.025, 50), (ACKLEY, 1e-3, 50)),
+}
+# The other years' folders use the same file names. These hashes of each function's shift tell them apart.
+_CHECKSUMS = ("4406a0", "8bb2e7", "70574a", "08ab46", "1b955c", "442b8c", "6bb1a4", "fa4631",
+              "64d045", "001b9b", "92786b", "7e9f34", "a6e7b5", "f80f34", "8c4ee7")
+# fmt: on
+
+
+def _folder(data: Path | None) -> Path:
+    where = "`input_data` in cec15-c-code.zip at https://github.com/P-N-Suganthan/CEC2015-Learning-Based"
+    if data is None:
+        raise InputError(
+            f"cec2015 needs the organisers' data, which no package carries: the folder {where}.\n"
+            "Name it, as in `{name: cec2015.f1, data: FOLDER}`, or use `cec2015_standin`: the same functions on other "
+            "data, not comparable with published results."
+        )
+    if not data.is_dir():
+        raise InputError(f"There is no folder `{data}`.\nSet `data` to the unpacked folder {where}.")
+    return data / "input_data" if (data / "input_data").is_dir() else data
+
+
+def _note(n: int, shift: Array) -> str:
+    if digest(*map(float.hex, shift[:2])).startswith(_CHECKSUMS[n - 1]):
+        return ""
+    return "Its `data` folder is not the organisers' for CEC 2015: not comparable with published results."
+
+
+MEMBERS = tuple(
+    cec_function(
+        f"cec2015.f{n}",
+        recipe,
+        100.0 * n,
+        (10, 30, 50, 100) if n in (6, 7, 8, 10, 13) else (2, 10, 30, 50, 100),
+        _folder,
+        n,
+        takes_data=True,
+        note=partial(_note, n),
+    )
+    for n, recipe in RECIPES.items()
+)
