@@ -19,10 +19,15 @@ from raytune_meta.problems.base import Definition, Problem
 
 SUITES = {
     "classical": "F1 to F23 of Yao, Liu and Lin (1999)",
+    "engineering": "six constrained design problems",
+    "realworld": "eight constrained problems of CEC 2020",
+    "choa": "the chimp optimisation paper's thirty: F1 to F23, and F24 to F30",
+    "cha": "the colour harmony paper's 38, in its dimensions",
     "cec2015": "CEC 2015, learning-based; needs `data:`, the organisers' folder",
     "cec2015_standin": "the functions of CEC 2015 on packaged data; not comparable with published results",
     "cec2017": "CEC 2017, bound-constrained, numbered as in the organisers' code",
     "cec2019": "CEC 2019, the 100-digit challenge",
+    "bbob": "the 24 noiseless BBOB functions; needs the package ioh",
 }
 
 
