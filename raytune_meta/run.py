@@ -1,6 +1,7 @@
 """One run: drives an algorithm on a problem, owns the budget, the best point so far and the trace."""
 
 import math
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from raytune_meta.numerics.random import new_stream, uniforms
 from raytune_meta.problems.base import Problem, noise_stream
 
 _DIVERSITY_SAMPLES = 50
+_NEVER_STOP = -math.inf
 
 
 @dataclass(frozen=True)
@@ -64,21 +66,21 @@ class Objective:
         self._sign = -1.0 if problem.maximize else 1.0
         self._plain = not (problem.maximize or problem._constraints or problem._snap) and self._noise is None
         self._ledger = Ledger(problem.dim, expected, None if problem.optimum is None else self._sign * problem.optimum)
-        self._limit = math.inf if limit is None else limit
+        self._limit = sys.maxsize if limit is None else limit
         self.evaluations = 0
 
     def fitness(self, points: Array) -> Array:
         """Evaluates as many of the points as the budget allows, and raises BudgetSpent if that is not all."""
-        room = self._limit - self.evaluations
-        if len(points) > room:
-            if room:
-                self.fitness(points[: int(room)])
+        total = self.evaluations + len(points)
+        if total > self._limit:
+            if room := self._limit - self.evaluations:
+                self.fitness(points[:room])
             raise BudgetSpent
-        self.evaluations += len(points)
+        self.evaluations = total
         if not self._plain:
             return self._general_fitness(points)
         values = self._problem._values(points)
-        self._ledger.enter(points, values)
+        self._ledger.enter(points, values, _NEVER_STOP)
         return values
 
     def fitness_until_better(self, points: Array, threshold: float) -> Array:
@@ -114,7 +116,7 @@ class Objective:
         if problem.maximize:
             values = -values
         if problem._constraints is None:
-            self._ledger.enter(points, values)
+            self._ledger.enter(points, values, _NEVER_STOP)
             return values
         violations = total_violation(problem._constraints(points))
         self._ledger.enter_constrained(points, values, violations)
@@ -133,16 +135,20 @@ def run_algorithm(
     """One run of a built-in algorithm's module, with checked parameter `values` (the rest at their defaults)."""
     own, handling = split_handling(values)
     p = module.Parameters(**own)
+    if hasattr(module, "check"):
+        module.check(p, problem.dim)  # kernels do not test their bounds
     cost = module.cost(p, problem.dim)
     if budget.evaluations is not None:
-        schedule, expected = Schedule.for_evaluations(budget.evaluations, cost), budget.evaluations
+        schedule = Schedule.for_evaluations(budget.evaluations, cost)
     else:
         assert budget.iterations is not None
-        schedule, expected = Schedule(budget.iterations), cost.start + cost.each * budget.iterations
+        schedule = Schedule(budget.iterations)
+    expected = schedule.total(cost)
     objective = Objective(problem, handling, seed, budget.evaluations, expected)
-    steps = module.steps(p, problem.lower, problem.upper, new_stream(seed), schedule)
+    lower, upper = problem.lower.copy(), problem.upper.copy()  # a read-only array would compile each kernel again
+    steps = module.steps(p, lower, upper, new_stream(seed), schedule)
     spreads: list[float] = []
-    _drive(_noting_diversity(steps, spreads) if diversity else steps, objective)
+    _drive(_noting_diversity(steps, spreads, expected) if diversity else steps, objective)
     return objective.outcome(spreads)
 
 
@@ -156,13 +162,19 @@ def _drive(steps: Steps, objective: Objective) -> None:
         steps.close()
 
 
-def _noting_diversity(steps: Steps, spreads: list[float]) -> Steps:
-    """Notes each evaluated population's mean distance to its centroid; single probes are no population."""
-    asked = next(steps)
+def _noting_diversity(steps: Steps, spreads: list[float], expected: int) -> Steps:
+    """Notes evaluated populations' mean distance to their centroid; single probes are no population.
+
+    It samples twice as often as is kept, because a run may spend less than `expected`.
+    """
+    asked, spent, due, stride = next(steps), 0, 0.0, expected / (2 * _DIVERSITY_SAMPLES)
     while True:
-        if not isinstance(asked, UntilBetter) and len(asked) > 1:
+        if not isinstance(asked, UntilBetter) and len(asked) > 1 and spent + len(asked) >= due:
+            due += stride
             spreads.append(float(np.sqrt(np.square(asked - asked.mean(axis=0)).sum(axis=1)).mean()))
+        fitness = yield asked
+        spent += len(fitness)
         try:
-            asked = steps.send((yield asked))
+            asked = steps.send(fitness)
         except StopIteration:
             return

@@ -51,7 +51,6 @@ def cost(p: Parameters, dim: int) -> Cost:
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
-    check(p, lower.size)  # drawing distinct vectors from too few would never end
     state = new_state(lower, upper, p.population, stream, extra_layers=2)
     trials, parent_fitness = state[POINTS], np.full(p.population, np.inf)
     mutation, exponential = _MUTATIONS.index(p.strategy[:-3]), p.strategy.endswith("exp")

@@ -1,5 +1,6 @@
 """The best point of a run and its convergence trace, kept by compiled code in one array. Lower is better."""
 
+import functools
 import math
 
 import numpy as np
@@ -24,10 +25,7 @@ class Ledger:
         book[_VALUE] = book[_BEST_X:] = math.nan
         book[_STRIDE] = expected_evaluations / _CHECKPOINTS
         book[_OPTIMUM] = math.nan if optimum is None else optimum
-
-    def enter(self, points: Array, values: Array, stop_below: float = -math.inf) -> int:
-        """Enters the points in order, up to the first below `stop_below`, and says how many. NaN becomes infinity."""
-        return _enter(self._book, points, values, stop_below)
+        self.enter = functools.partial(_enter, book)  # a method's frame would cost a run several per cent
 
     def enter_constrained(self, points: Array, values: Array, violations: Array) -> None:
         _enter_constrained(self._book, points, values, violations)
@@ -63,6 +61,7 @@ def _keep(book: Array, points: Array, row: int) -> None:
 
 @kernel
 def _enter(book: Array, points: Array, values: Array, stop_below: float) -> int:
+    """Enters the points in order, up to the first below `stop_below`, and says how many. NaN becomes infinity."""
     best_row, entered = -1, 0
     for row in range(len(values)):
         value = values[row]

@@ -1,0 +1,38 @@
+"""Runs a script beside a peer library, in an environment of the peer's own: their pins clash with ours."""
+
+import json
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+from typing import Any
+
+REQUIREMENTS = {"mealpy": "mealpy==3.0.3", "pygmo": "pygmo==2.20.0"}
+_HOME = Path(__file__).parent / ".peers"
+
+
+def peer_python(peer: str) -> Path:
+    """The interpreter of the peer's environment, which is made on first use."""
+    folder, requirement = _HOME / peer, REQUIREMENTS[peer]
+    python, receipt = folder / ("Scripts" if os.name == "nt" else "bin") / "python", folder / "installed.txt"
+    if not receipt.is_file() or receipt.read_text() != requirement:
+        print(f"Installing {requirement} in {folder}", file=sys.stderr)
+        venv.create(folder, clear=True, with_pip=True)
+        subprocess.run([python, "-I", "-m", "pip", "install", "--quiet", requirement], check=True, stdout=sys.stderr)
+        receipt.write_text(requirement)
+    return python
+
+
+def run_in_peer(peer: str, script: str | Path, request: Any) -> Any:
+    """Hands `request` to the script as JSON on standard input, and returns the JSON on its last line of output."""
+    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+    finished = subprocess.run(
+        [peer_python(peer), "-I", script],
+        input=json.dumps(request),
+        stdout=subprocess.PIPE,
+        text=True,
+        check=True,
+        env=os.environ | one_thread,
+    )
+    return json.loads(finished.stdout.splitlines()[-1])
