@@ -69,8 +69,22 @@ def egg_holder(x: Array) -> Array:
     return row_sums(terms, 1)
 
 
+# By dynamic programming along the chain of coordinates, on a grid, and then polished: best known, not proven.
+_EGG_HOLDER_OPTIMA = {
+    2: -959.6406627208509,
+    5: -3719.724836323855,
+    10: -8291.240067524881,
+    20: -17455.870853604403,
+    30: -26607.722260627375,
+    40: -35771.46683833051,
+    50: -44923.32193482218,
+    100: -90718.26495138349,
+}
+
+
 def _build_egg_holder(dim: int, _: Path | None) -> Problem:
-    return Problem("egg_holder", vector(-512, dim), vector(512, dim), egg_holder)
+    optimum, minimizer = _EGG_HOLDER_OPTIMA.get(dim), np.array([512, 404.2318051]) if dim == 2 else None
+    return Problem("egg_holder", vector(-512, dim), vector(512, dim), egg_holder, optimum, minimizer)
 
 
 _SCHAFFER = partial(schaffer_f6, False)

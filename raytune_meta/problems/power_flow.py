@@ -18,6 +18,7 @@ from raytune_meta.problems.defining import vector
 _FREE = 29  # buses other than the slack one
 _GENERATOR_BUSES = np.array([2, 13, 22, 23, 27]) - 1
 _DIM = 4 * _FREE + 2 * len(_GENERATOR_BUSES)
+_NOTE = "Its optimum is the organisers' best known value. Feasible points reach 0.01555, so an error can be negative."
 
 
 def _network() -> tuple[Array, Array, Array, Array]:
@@ -85,7 +86,7 @@ def _build(dim: int, _: Path | None) -> Problem:
     network = _network()
     lower = np.where(np.arange(dim) < 4 * _FREE, -1.0, 0.0)
     loss, mismatches = partial(_loss, *network[:2]), partial(_mismatches, *network)
-    return Problem("power_flow", lower, vector(1, dim), loss, 0.018593563, _constraints=mismatches)
+    return Problem("power_flow", lower, vector(1, dim), loss, 0.018593563, _constraints=mismatches, note=_NOTE)
 
 
 POWER_FLOW = Definition(
