@@ -1,0 +1,94 @@
+"""What a reader must know before trusting the findings, and how they were reached."""
+
+import numpy as np
+
+from raytune_meta.analysis.findings import Statement
+from raytune_meta.analysis.layout import Layout
+from raytune_meta.analysis.response import Scale
+from raytune_meta.analysis.sensitivity import Section
+from raytune_meta.analysis.wording import counted, listing, problem_name
+from raytune_meta.study import Outline, Study
+
+_RESPONSES = {
+    "log_error": "the base-10 logarithm of the final error",
+    "value": "the final objective value",
+    "aocc": "the area over the convergence curve of the logarithmic error",
+    "rank": "the rank of the constraint violation",
+}
+_BLOCKED = "an analysis of variance with seeds as blocks (Huynh-Feldt F test)"
+_FITTED = "Variance shares come from an additive fit of cosine series, tested against the scatter of points and seeds."
+_ESTIMATORS = {
+    "grid": f"Variance shares of parameters and their pairs come from {_BLOCKED}.",
+    "oat": f"Variance shares along each parameter's line come from {_BLOCKED}.",
+    "sobol": "First-order and total Sobol' indices use the estimators of Saltelli and Jansen.",
+    "morris": "Morris's mu* and sigma summarise elementary effects, on a grid of four levels for ranges.",
+}
+
+
+def caveats(study: Study, layout: Layout, scales: dict[int, Scale], sections: list[Section]) -> list[Statement]:
+    outline, done = study.outline, len(study.runs)
+    texts = []
+    if done < study.planned_runs and outline.design.kind != "tune":
+        texts.append(
+            f"Only {done:,} of {counted(study.planned_runs, 'run')} have finished, so the findings may change."
+        )
+    for spoilt, what in (
+        (~layout.finished, "failed, timed out or gave no finite value"),
+        (layout.finished & ~layout.usable, "found no feasible point"),
+    ):
+        if spoilt.any():
+            where = listing([problem_name(outline, problem) for problem in np.unique(layout.problem[spoilt])])
+            texts.append(
+                f"{spoilt.sum():,} of {counted(done, 'run')} {what} (on {where}). "
+                "Such runs rank last, and are left out of the summary's values."
+            )
+    remarks: dict[str, list[str]] = {}
+    for problem, scale in scales.items():
+        for remark in filter(None, (scale.caveat, outline.problems[problem].note.rstrip("."))):
+            remarks.setdefault(remark, []).append(problem_name(outline, problem))
+    texts += [f"{listing(problems)}: {remark}." for remark, problems in remarks.items()]
+    return [Statement("caveat", text) for text in [*texts, *_design_caveats(outline, sections)]]
+
+
+def methods(outline: Outline, scales: dict[int, Scale], sections: list[Section], compared: bool) -> tuple[str, ...]:
+    settings, sentences = outline.analysis, []
+    if names := list(dict.fromkeys(scale.name for scale in scales.values())):
+        floor = (
+            f"; errors below {settings.precision:g} count as equal" if settings.precision and names != ["value"] else ""
+        )
+        response = listing([_RESPONSES[name] for name in names], last="or, depending on the problem,")
+        sentences.append(f"The response is {response}{floor}. Infeasible and failed runs rank last.")
+    if sections:
+        sentences += [
+            _ESTIMATORS.get(outline.design.kind, _FITTED),
+            "Configurations share their seeds. Noise is removed from the estimates by multiplying only results of "
+            "different seeds, and 95 % intervals come from a jackknife."
+            if outline.runs > 1
+            else "With one run for each configuration, noise is not removed from the estimates.",
+            "A parameter's tests on the response and on its ranks are joined by Simes's rule, and Holm's method holds "
+            f"the family-wise error rate of the whole sweep to {settings.significance:g}.",
+        ]
+    if compared:
+        sentences.append(
+            "Contenders are compared on each problem by the rank-sum test and, given several problems, by Friedman's "
+            "test and Wilcoxon's signed-rank test on mean responses, with Holm's correction."
+        )
+    return tuple(sentences)
+
+
+def _design_caveats(outline: Outline, sections: list[Section]) -> list[str]:
+    texts, kind = [], outline.design.kind
+    nouns = ("base point", "base points") if kind == "sobol" else ("trajectory", "trajectories")
+    for index, algorithm in enumerate(outline.algorithms):
+        losses = [
+            f"{counted(section.dropped, *nouns)} on {problem_name(outline, section.problems[0])}"
+            for section in sections
+            if section.algorithm == index and section.dropped and not section.pooled
+        ]
+        if losses:
+            texts.append(
+                f"Left out for {algorithm.label}, because a configuration there has no finished run: {listing(losses)}."
+            )
+    if sections and outline.runs == 1 and kind in ("sobol", "morris"):
+        texts.append("With one run, any seed noise inflates these measures; set `runs` to 2 or more to remove it.")
+    return texts

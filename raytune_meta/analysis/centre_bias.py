@@ -1,0 +1,96 @@
+"""Whether an algorithm owes its results to an optimum in the middle of the box.
+
+Kudela (2022), doi:10.1038/s42256-022-00579-0: shift the optimum, and see by what factor the error grows.
+"""
+
+import numpy as np
+import pandas as pd
+
+from raytune_meta.analysis.findings import ALL, Statement
+from raytune_meta.analysis.jackknife import t_quantile
+from raytune_meta.analysis.layout import Floats, Ints, Layout, floats, rows_by, table
+from raytune_meta.analysis.response import error_floor
+from raytune_meta.analysis.wording import counted, problem_name
+from raytune_meta.study import Outline, Study
+
+_THRESHOLD = 10  # Kudela's
+_BIASED, _NOT_BIASED, _UNDECIDED = "biased", "not biased", "undecided"
+
+
+def centre_bias(study: Study, layout: Layout) -> tuple[dict[str, pd.DataFrame], list[Statement]]:
+    outline = study.outline
+    if not outline.analysis.centre_bias:
+        return {}, _hint(outline)
+    position = {(problem.label, problem.dim): index for index, problem in enumerate(outline.problems)}
+    twins = [(position[p.twin_of, p.dim], index) for index, p in enumerate(outline.problems) if p.twin_of is not None]
+    twins = [pair for pair in twins if outline.problems[pair[0]].optimum is not None]
+    if not twins:
+        return {}, [Statement("centre_bias", "Centre bias was not tested: no problem has a known optimum to shift.")]
+    errors = floats(study.runs["error"])
+    rows, statements = [], []
+    for index, own in rows_by(layout.algorithm):
+        label = outline.algorithms[index].label
+        own = own[layout.usable[own] & layout.distinct[own]]
+        by_problem = {problem: own[positions] for problem, positions in rows_by(layout.problem[own])}
+        measured = {
+            centred: logs
+            for centred, shifted in twins
+            if centred in by_problem and shifted in by_problem
+            if (logs := _log_errors(by_problem[centred], by_problem[shifted], errors, layout, outline, centred))
+        }
+        for centred, logs in measured.items():
+            problem = outline.problems[centred]
+            rows.append((label, problem.label, problem.dim, *_ratio([logs])))
+        if measured:
+            rows.append((label, ALL, None, *_ratio(list(measured.values()))))
+            where = problem_name(outline, *measured) if len(measured) == 1 else counted(len(measured), "problem")
+            statements.append(Statement("centre_bias", _sentence(label, where, *rows[-1][3:6], rows[-1][-1]), label))
+    columns = "algorithm problem dim ratio low high centred_error shifted_error verdict"
+    return {"centre_bias": table(rows, columns)}, statements
+
+
+def _log_errors(
+    centred: Ints, shifted: Ints, errors: Floats, layout: Layout, outline: Outline, problem: int
+) -> list[Floats]:
+    """For each of the two, each seed's mean log10 error over the configurations that both have."""
+    common = np.intersect1d(layout.point[centred], layout.point[shifted])
+    sides = [rows[np.isin(layout.point[rows], common)] for rows in (centred, shifted)]
+    optimum = outline.problems[problem].optimum or 0.0
+    floor = error_floor(errors[np.concatenate(sides)], optimum, outline.analysis.precision)
+    logs = [pd.Series(np.log10(np.maximum(errors[rows], floor))).groupby(layout.run[rows]).mean() for rows in sides]
+    return [side.to_numpy() for side in logs] if len(common) else []
+
+
+def _ratio(problems: list[list[Floats]]) -> tuple[float, float, float, float, float, str]:
+    """The geometric mean ratio over these problems with Welch's interval, both errors, and the verdict."""
+    centred, shifted = np.mean([[side.mean() for side in logs] for logs in problems], axis=0)
+    sides = [side for logs in problems for side in logs]
+    sizes = np.array([len(side) for side in sides])
+    margin = np.nan
+    if sizes.min() > 1:
+        variances = np.array([side.var(ddof=1) for side in sides]) / sizes / len(problems) ** 2
+        variance = variances.sum()
+        margin = t_quantile(variance**2 / (variances**2 / (sizes - 1)).sum()) * np.sqrt(variance) if variance else 0.0
+    ratio, low, high = 10 ** np.clip(shifted - centred + np.array([0, -margin, margin]), -308, 308)
+    verdict = _BIASED if low > _THRESHOLD else _NOT_BIASED if high <= _THRESHOLD else _UNDECIDED
+    return ratio, low, high, 10**centred, 10**shifted, verdict
+
+
+def _sentence(label: str, where: str, ratio: float, low: float, high: float, verdict: str) -> str:
+    limits = "" if np.isnan(low) else f" ({low:.3g} to {high:.3g})"
+    change = f"on {where}, shifting the optimum multiplies its error by {ratio:.3g}{limits}"
+    if verdict == _BIASED:
+        return f"{label} is drawn to the centre of the box: {change}. Judge and tune it on shifted problems."
+    if verdict == _NOT_BIASED:
+        return f"{label} shows no centre bias: {change}, and more than {_THRESHOLD} would mark one."
+    return f"Whether {label} is drawn to the centre is undecided: {change}. More runs would place it above or below {_THRESHOLD}."
+
+
+def _hint(outline: Outline) -> list[Statement]:
+    if not all(problem.centred for problem in outline.problems):
+        return []
+    text = (
+        "Every problem here has its optimum at the centre of its box, which flatters many algorithms; "
+        "`analysis: {centre_bias: true}` tests for that."
+    )
+    return [Statement("hint", text)]

@@ -1,0 +1,199 @@
+"""Compares algorithms, or a grid's configurations, on each problem and over all (Demšar 2006, JMLR 7)."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from raytune_meta.analysis.findings import BETTER, EFFECT, NO_EFFECT, NOT_TOLD_APART, WORSE, Statement
+from raytune_meta.analysis.inference import holm, midranks
+from raytune_meta.analysis.layout import Floats, Layout, rows_by, table
+from raytune_meta.analysis.rank_tests import critical_difference, friedman, rank_sum, signed_rank
+from raytune_meta.analysis.sentences import MOST_HEADLINES
+from raytune_meta.analysis.wording import counted, listing, p_text, problem_name, spell
+from raytune_meta.study import Outline, Study
+
+_MOST_CONFIGURATIONS = 40  # beyond this, no test between pairs would survive its correction
+_UNEQUAL = 1.1  # a ratio of evaluations
+
+
+@dataclass(frozen=True)
+class _Field:
+    """The contenders, and their runs on the problems where all have some."""
+
+    labels: list[str]
+    algorithms: list[str]
+    problems: list[int]
+    samples: list[list[Floats]]  # [problem][contender]: a response for each seed
+    caveat: str
+
+    @property
+    def means(self) -> Floats:
+        return np.array([[math.fsum(sample / len(sample)) for sample in row] for row in self.samples])
+
+    @property
+    def pairs(self) -> int:
+        return math.comb(len(self.labels), 2)
+
+
+def compare(study: Study, layout: Layout, response: Floats) -> tuple[dict[str, pd.DataFrame], list[Statement]]:
+    outline = study.outline
+    field = _field(study, layout, response)
+    if len(field.labels) < 2 or not field.problems:
+        return {}, []
+    significance = outline.analysis.significance
+    ranks = np.array([midranks(row) for row in field.means])
+    order = np.argsort(ranks.mean(axis=0), kind="stable").tolist()
+    tables = _over_problems(field, ranks, order, significance) if len(field.problems) > 1 else {}
+    tables |= _on_each_problem(field, order, outline)
+
+    statements = []
+    if len(outline.algorithms) > 1:  # one algorithm's configurations are told problem by problem already
+        each = np.split(np.arange(len(tables["rank_sum"])), len(field.problems))
+        for problem, samples, rows in zip(field.problems, field.samples, each, strict=True):
+            text = f"{problem_name(outline, problem)}: {_duels(tables['rank_sum'].iloc[rows], field, samples, outline)}"
+            info, few = outline.problems[problem], len(field.problems) <= MOST_HEADLINES
+            statements.append(Statement("comparison", text, problem=info.label, dim=info.dim, headline=few))
+    if len(field.problems) > 1:
+        enough = len(field.problems) >= _problems_needed(field.pairs, significance)
+        headline = enough or len(outline.algorithms) > 1
+        statements.append(Statement("comparison", _overall(tables, field, significance), headline=headline))
+    if field.caveat:
+        statements.append(Statement("comparison", field.caveat))
+    return tables, statements
+
+
+def _field(study: Study, layout: Layout, response: Floats) -> _Field:
+    outline = study.outline
+    by_configuration = outline.design.kind in ("grid", "oat") and layout.point.max() < _MOST_CONFIGURATIONS
+    _, first, contender = np.unique(
+        layout.point if by_configuration else layout.algorithm, return_index=True, return_inverse=True
+    )
+    algorithms = [outline.algorithms[position] for position in layout.algorithm[first]]
+    labels = []
+    for row, algorithm in zip(first, algorithms, strict=True):
+        values = [(factor, study.runs[f"params_{factor.name}"].iloc[row]) for factor in algorithm.factors]
+        settings = ", ".join(f"{factor.name}={spell(value, factor)}" for factor, value in values if pd.notna(value))
+        labels.append(f"{algorithm.label} ({settings})" if by_configuration and settings else algorithm.label)
+
+    problems, samples, unequal = [], [], 1.0
+    evaluations = study.runs["evaluations"].to_numpy(float, na_value=0.0) * layout.finished
+    for problem, rows in rows_by(layout.problem) if len(labels) > 1 else ():
+        groups = [rows[own] for _, own in rows_by(contender[rows])]
+        if len(groups) == len(labels) and outline.problems[problem].twin_of is None:
+            problems.append(problem)
+            samples.append([_mean_by_seed(response[group], layout.run[group]) for group in groups])
+            spent = [most for _, own in rows_by(layout.algorithm[rows]) if (most := evaluations[rows[own]].max()) > 1]
+            unequal = max(unequal, max(spent, default=1) / min(spent, default=1))
+    caveats = []
+    if not by_configuration and any(algorithm.factors for algorithm in algorithms):
+        caveats.append("Each algorithm is compared by its average over the configurations tried, not by its best.")
+    if unequal > _UNEQUAL and "iterations" in outline.budget:
+        caveats.append(
+            f"Some algorithms used up to {unequal:.3g} times the evaluations of others; "
+            "`budget: {evaluations: N}` would make the comparison fair."
+        )
+    return _Field(labels, [algorithm.label for algorithm in algorithms], problems, samples, " ".join(caveats))
+
+
+def _mean_by_seed(values: Floats, runs: np.ndarray) -> Floats:
+    _, seed, counts = np.unique(runs, return_inverse=True, return_counts=True)
+    return np.bincount(seed, values / counts[seed])
+
+
+def _verdicts(p_adjusted: pd.Series, first_is_better: pd.Series, significance: float) -> np.ndarray:
+    return np.where(p_adjusted <= significance, np.where(first_is_better, BETTER, WORSE), NOT_TOLD_APART)
+
+
+def _over_problems(field: _Field, ranks: Floats, order: list[int], significance: float) -> dict[str, pd.DataFrame]:
+    problems, contenders = ranks.shape
+    labels, means, mean_rank = field.labels, field.means, ranks.mean(axis=0)
+    standing = [
+        (labels[i], field.algorithms[i], mean_rank[i], 1 + int((mean_rank < mean_rank[i]).sum())) for i in order
+    ]
+    statistic, p_value = friedman(ranks)
+    difference = critical_difference(contenders, problems, significance)
+    omnibus = contenders, problems, statistic, p_value, difference, EFFECT if p_value <= significance else NO_EFFECT
+
+    duels, ahead = [], []
+    for i, j in itertools.combinations(order, 2):
+        lead = means[:, j] - means[:, i]
+        record = (int(count.sum()) for count in (lead > 0, lead == 0, lead < 0))
+        a = np.mean([rank_sum(row[i], row[j])[0] for row in field.samples])
+        duels.append((labels[i], labels[j], *record, a, *signed_rank(lead)))
+        ahead.append(np.sign(lead[lead != 0]) @ midranks(np.abs(lead[lead != 0])) > 0)
+    pairwise = table(duels, "first second wins ties losses a statistic p_value")
+    pairwise["p_adjusted"] = holm(pairwise["p_value"].to_numpy())
+    pairwise["verdict"] = _verdicts(pairwise["p_adjusted"], pd.Series(ahead), significance)
+
+    best, rest = order[0], order[:0:-1]
+    z = (mean_rank[rest] - mean_rank[best]) / np.sqrt(contenders * (contenders + 1) / (6 * problems))
+    control = pd.DataFrame({"contender": [labels[i] for i in rest], "against": labels[best], "z": z})
+    control["p_value"] = 2 * ndtr(-z)
+    control["threshold"] = significance / np.arange(len(rest), 0, -1)
+    control["p_adjusted"] = holm(control["p_value"].to_numpy())
+    control["verdict"] = np.where(control["p_adjusted"] <= significance, WORSE, NOT_TOLD_APART)
+    return {
+        "ranks": table(standing, "contender algorithm mean_rank rank"),
+        "friedman": table([omnibus], "contenders problems statistic p_value critical_difference verdict"),
+        "pairwise": pairwise,
+        "holm": control,
+    }
+
+
+def _on_each_problem(field: _Field, order: list[int], outline: Outline) -> dict[str, pd.DataFrame]:
+    best, rest = order[0], order[1:]
+    rows = [
+        (info.label, info.dim, field.labels[i], field.labels[best], *rank_sum(samples[i], samples[best]))
+        for info, samples in zip((outline.problems[p] for p in field.problems), field.samples, strict=True)
+        for i in rest
+    ]
+    tests = table(rows, "problem dim contender against a p_value")
+    # The data chose the best, so every pair that might have been tested counts.
+    tests["p_adjusted"] = holm(tests["p_value"].to_numpy(), field.pairs * len(field.problems))
+    verdicts = _verdicts(tests["p_adjusted"], tests["a"] > 0.5, outline.analysis.significance)
+    tests["verdict"] = verdicts
+    counts = [(verdicts.reshape(-1, len(rest)) == verdict).sum(axis=0) for verdict in (BETTER, NOT_TOLD_APART, WORSE)]
+    records = [(field.labels[i], field.labels[best], *record) for i, *record in zip(rest, *counts, strict=True)]
+    return {"rank_sum": tests, "win_tie_loss": table(records, "contender against wins ties losses")}
+
+
+def _duels(tests: pd.DataFrame, field: _Field, samples: list[Floats], outline: Outline) -> str:
+    runs = min(len(sample) for sample in samples)
+    if not np.ptp(np.concatenate(samples)):
+        return "every run gave the same result, so none is better than another."
+    clearest = rank_sum(np.arange(float(runs)), np.arange(float(runs)) + runs)[1]
+    too_few = clearest * field.pairs * len(field.problems) > outline.analysis.significance
+    if too_few and (tests["verdict"] == NOT_TOLD_APART).all():
+        return f"with {counted(runs, 'run')} each, no difference could pass a test; raise `runs`."
+    return _relations(tests["against"].iloc[0], tests["contender"], tests["verdict"], (WORSE, BETTER)) + "."
+
+
+def _relations(subject: str, others: pd.Series, verdicts: pd.Series, beaten_and_beating: tuple[str, str]) -> str:
+    verbs = dict(zip(beaten_and_beating, ("beats", "loses to"), strict=True)) | {NOT_TOLD_APART: "cannot be told from"}
+    groups = {verb: others[verdicts == verdict].tolist() for verdict, verb in verbs.items()}
+    return f"{subject} " + "; it ".join(f"{verb} {listing(names)}" for verb, names in groups.items() if names)
+
+
+def _problems_needed(pairs: int, significance: float) -> int:
+    """Winning on every one of n problems has p = 2 / 2**n."""
+    return math.ceil(math.log2(2 * pairs / significance))
+
+
+def _overall(tables: dict[str, pd.DataFrame], field: _Field, significance: float) -> str:
+    ranks, pairwise = tables["ranks"], tables["pairwise"]
+    problems, leaders = len(field.problems), ranks["contender"][ranks["rank"] == 1].tolist()
+    if len(leaders) == len(ranks):
+        opening = f"Over {problems} problems, all have the same mean rank."
+    else:
+        verb = "has" if len(leaders) == 1 else "share"
+        opening = f"Over {problems} problems, {listing(leaders)} {verb} the best mean rank ({ranks['mean_rank'][0]:.2f} of {len(ranks)})."
+    needed = _problems_needed(field.pairs, significance)
+    if problems < needed:
+        return f"{opening} That is too few problems for any pair to differ in general: the test needs {needed}."
+    own = pairwise[pairwise["first"] == leaders[0]]
+    relations = _relations(leaders[0], own["second"], own["verdict"], (BETTER, WORSE))
+    return f"{opening} Friedman's test gives {p_text(tables['friedman']['p_value'][0])}. By Wilcoxon's, {relations}."

@@ -1,0 +1,140 @@
+"""Shares of variance in grids and one-at-a-time designs: an analysis of variance with seeds as blocks."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from raytune_meta.analysis.inference import effect_test, mean_test
+from raytune_meta.analysis.jackknife import cross, ratio, seed_variance
+from raytune_meta.analysis.layout import Flags, Floats, Ints
+from raytune_meta.analysis.panel import Estimate, Panel, noise_estimate, variance_interval
+from raytune_meta.study import Factor
+
+
+class _Term(NamedTuple):
+    names: tuple[str, ...]
+    contrast: Floats  # (problems, cells, seeds), scaled so that its squares add up to a variance
+    of_ranks: Floats | None  # None for an interaction, which ranking would create or destroy
+    df: int
+
+
+def grid_estimates(panel: Panel) -> list[Estimate]:
+    """Main effects and pairwise interactions in a full grid. A conditional factor counts where it is active."""
+    codes = level_codes(panel)
+    weights = grid_weights(codes)
+    varied = [j for j in range(len(panel.factors)) if codes[:, j].max() > 0]
+    pairs = [(i, j) for i, j in itertools.combinations(varied, 2) if not _governs(panel.factors, i, j)]
+    terms = []
+    for term in [*((j,) for j in varied), *pairs]:
+        active = (codes[:, term] >= 0).all(axis=1)
+        if active.any():
+            terms.append(_term(panel, term, codes, weights * active))
+    centred = panel.y - np.einsum("c,pcs->ps", weights, panel.y)[:, None]
+    signal, noise = (
+        np.einsum("c,pcs->ps", weights, x)[:, None] for x in (cross(centred, centred), seed_variance(panel.y))
+    )
+    return _estimates(panel, terms, signal, noise)
+
+
+def oat_estimates(panel: Panel) -> list[Estimate]:
+    """Each factor's variance along its own line, as a share of their sum and the noise."""
+    terms = []
+    for j, factor in enumerate(panel.factors):
+        line = on_line(panel, factor)
+        if line.sum() > 1:
+            codes = np.zeros((len(line), len(panel.factors)), np.intp)
+            codes[line, j] = np.arange(line.sum())
+            terms.append(_term(panel, (j,), codes, line / line.sum()))
+    if not terms:
+        return []
+    signal = np.sum([_variance(term) for term in terms], axis=0)
+    return _estimates(panel, terms, signal, seed_variance(panel.y).mean(axis=1, keepdims=True))
+
+
+def on_line(panel: Panel, factor: Factor) -> Flags:
+    return np.array([f",{factor.name}," in f",{varied}," for varied in panel.points["design_varied"].tolist()])
+
+
+def level_codes(panel: Panel) -> Ints:
+    """(points, factors): values numbered in order of appearance, and -1 where a factor is inactive."""
+    return np.column_stack([pd.factorize(panel.column(factor))[0] for factor in panel.factors])
+
+
+def grid_weights(codes: Ints) -> Floats:
+    """The chance of each point if every active factor took one of its values at random; 1 in all for a full grid."""
+    return np.where(codes >= 0, 1 / np.maximum(codes.max(axis=0) + 1, 1), 1.0).prod(axis=1)
+
+
+def is_full_grid(panel: Panel) -> bool:
+    return abs(grid_weights(level_codes(panel)).sum() - 1) < 1e-9
+
+
+def full_grid_within(panel: Panel) -> Panel:
+    """Drops the values with the most combinations missing, until none is missing."""
+    while not is_full_grid(panel):
+        codes = level_codes(panel)
+        weights = grid_weights(codes)
+        candidates = []
+        for column in codes.T[codes.max(axis=0) > 0]:
+            mass = np.bincount(column[column >= 0], weights[column >= 0])
+            emptiest = len(mass) - 1 - int(mass[::-1].argmin())
+            candidates.append((round(mass.min() / mass.max(), 9), column != emptiest))
+        panel = panel.take(min(candidates, key=lambda candidate: candidate[0])[1])
+    return panel
+
+
+def cell_means(values: Floats, cells: Ints, weights: Floats) -> Floats:
+    """(problems, points, seeds) -> (problems, cells, seeds). Points of no weight are left out."""
+    order = np.flatnonzero(weights)
+    order = order[np.argsort(cells[order], kind="stable")]
+    starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
+    sums = np.add.reduceat(values[:, order] * weights[order, None], starts, axis=1)
+    return sums / np.add.reduceat(weights[order], starts)[:, None]
+
+
+def _governs(factors: tuple[Factor, ...], i: int, j: int) -> bool:
+    """Whether factor i decides if factor j is active."""
+    parents = [k for k, factor in enumerate(factors) if factor.name in factors[j].when]
+    return i in parents or any(_governs(factors, i, k) for k in parents)
+
+
+def _term(panel: Panel, term: tuple[int, ...], codes: Ints, weights: Floats) -> _Term:
+    shape = tuple(codes[:, term].max(axis=0) + 1)
+    cells = np.ravel_multi_index(tuple(np.maximum(codes[:, term], 0).T), shape)
+
+    def contrast(values: Floats) -> Floats:
+        means = cell_means(values, cells, weights).reshape(len(values), *shape, panel.seeds)
+        for axis in range(1, 1 + len(term)):
+            means = means - means.mean(axis=axis, keepdims=True)
+        return means.reshape(len(values), -1, panel.seeds) * np.sqrt(weights.sum() / np.prod(shape))
+
+    names = tuple(panel.factors[j].name for j in term)
+    df = len(panel.y) * int(np.prod(np.subtract(shape, 1)))
+    return _Term(names, contrast(panel.y), contrast(panel.ranks) if len(term) == 1 else None, df)
+
+
+def _variance(term: _Term) -> Floats:
+    return cross(term.contrast, term.contrast).sum(axis=1, keepdims=True)
+
+
+def _estimates(panel: Panel, terms: list[_Term], signal: Floats, noise: Floats) -> list[Estimate]:
+    total = signal + noise
+    estimates = []
+    for term in terms:
+        share = ratio(_variance(term), total).mean(axis=0)
+        estimate = Estimate(":".join(term.names), "variance_share", float(share[0, 0]))
+        if len(term.names) == 2:
+            estimate = estimate._replace(first=term.names[0], second=term.names[1])
+        if panel.seeds == 1:
+            estimates.append(estimate._replace(note="one run cannot tell an effect from noise"))
+            continue
+        bias = term.contrast.var(axis=2, ddof=1).sum(axis=1) / panel.seeds
+        value, low, high = variance_interval(share, bias, total, term.df)
+        if term.of_ranks is None:
+            p_value = mean_test(term.contrast, term.df)
+        else:
+            p_value = effect_test(term.contrast, term.of_ranks, term.df)
+        estimates.append(estimate._replace(value=value, low=low, high=high, p_value=p_value))
+    return [*estimates, noise_estimate(noise, total, panel.y)] if terms else []

@@ -1,0 +1,90 @@
+"""Tests for effects that each seed repeats, and the correction for making many of them.
+
+A *contrast* has a column for each seed, and expectation zero in every row if there is no effect. Seeds are
+independent; the rows of one seed need not be, which is how shared seeds are allowed for.
+"""
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc, stdtr
+
+from raytune_meta.analysis.layout import Floats
+
+NEGLIGIBLE = 1e-9  # in standard deviations of the response: what rounding leaves of an exact zero
+
+
+def midranks(values: Floats) -> Floats:
+    """Ranks from 1, ties sharing their mean."""
+    _, index, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[index].reshape(values.shape)
+
+
+def holm(p_values: Floats, family: int | None = None) -> Floats:
+    """Holm's (1979) adjusted p-values. NaN is no test; `family` counts tests that are not passed in, too."""
+    tested = np.flatnonzero(~np.isnan(p_values))
+    order = tested[np.argsort(p_values[tested], kind="stable")]
+    adjusted = np.full(len(p_values), np.nan)
+    remaining = (family or len(order)) - np.arange(len(order))
+    adjusted[order] = np.minimum(np.maximum.accumulate(p_values[order] * remaining), 1.0)
+    return adjusted
+
+
+def either(first: Floats | float, second: Floats | float) -> Floats:
+    """Simes's (1986) p-value for two tests of one hypothesis."""
+    return np.minimum(2 * np.minimum(first, second), np.maximum(first, second))
+
+
+def mean_test(contrast: Floats, most_df: float) -> float:
+    """The F test of repeated measures, with Huynh and Feldt's degrees of freedom as Lecoutre (1991) mended them."""
+    contrast = contrast.reshape(-1, contrast.shape[-1])
+    seeds = contrast.shape[1]
+    mean = contrast.mean(axis=1, keepdims=True)
+    if np.abs(mean).max() < NEGLIGIBLE:
+        return 1.0
+    # Runs that end in one of two places can agree exactly by luck, though never with less chance than this.
+    luck = 2.0 ** (1 - seeds * max(np.count_nonzero(np.abs(mean) >= NEGLIGIBLE), 2))
+    residual = contrast - mean
+    scatter = np.square(residual).sum()
+    if scatter < NEGLIGIBLE**2 * np.square(mean).sum():
+        return luck
+    box = scatter**2 / _squared_gram(residual)
+    room = seeds - 1 - box
+    df = np.clip((seeds * box - 2) / room, 1, most_df) if room > 1e-9 else most_df
+    ratio = seeds * np.square(mean).sum() / (scatter / (seeds - 1))
+    return max(float(fdtrc(df, df * (seeds - 1), ratio)), luck)
+
+
+def sign_flip_test(contrast: Floats) -> float:
+    """The chance of so long a sum if each seed's column had a random sign, by a chi-squared of equal moments.
+
+    Made for contrasts of ranks, where a few extreme runs cannot hide an effect as they can from `mean_test`.
+    """
+    contrast = contrast.reshape(-1, contrast.shape[-1])
+    lengths = np.square(contrast).sum(axis=0)
+    informative = np.count_nonzero(lengths > NEGLIGIBLE**2)
+    agreement = _squared_gram(contrast) - np.square(lengths).sum()
+    if informative < 2 or agreement <= NEGLIGIBLE * lengths.sum() ** 2:
+        return 1.0
+    df = lengths.sum() ** 2 / agreement
+    p_value = chdtrc(df, df * np.square(contrast.sum(axis=1)).sum() / lengths.sum())
+    return max(float(p_value), 2.0 ** (1 - informative))
+
+
+def effect_test(contrast: Floats, of_ranks: Floats, most_df: float) -> float:
+    return float(either(mean_test(contrast, most_df), sign_flip_test(of_ranks)))
+
+
+def above_zero(mean: Floats, variance: Floats, df: float) -> Floats:
+    """One-sided p-values of Student's t, for estimates with these variances."""
+    t = mean / np.sqrt(np.maximum(variance, NEGLIGIBLE**4))
+    return np.where(mean > NEGLIGIBLE, stdtr(df, -t), 1.0)
+
+
+def rows_above_zero(samples: Floats) -> Floats:
+    """The one-sided t test of each row of independent samples."""
+    size = samples.shape[-1]
+    return above_zero(samples.mean(axis=-1), samples.var(axis=-1, ddof=1) / size, size - 1)
+
+
+def _squared_gram(matrix: Floats) -> float:
+    gram = matrix.T @ matrix if matrix.shape[1] <= matrix.shape[0] else matrix @ matrix.T
+    return float(np.square(gram).sum())

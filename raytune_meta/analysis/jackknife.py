@@ -1,0 +1,122 @@
+"""Estimates that are free of seed noise, and their intervals.
+
+A product of two *different* seeds' results has no noise in its expectation, however noise is shared between
+configurations. Such means travel as *replicates*, arrays of shape (..., 1 + groups, 1 + seeds): entry [0, 0] uses
+all the data, [g, 0] leaves out a group of sampled points, [0, s] a seed, and [g, s] both. Arithmetic on replicates
+gives replicates, and their scatter gives the interval. An axis of length 1 is not resampled.
+"""
+
+import numpy as np
+from scipy.special import fdtri, stdtrit
+
+from raytune_meta.analysis.layout import Floats, Ints
+
+Interval = tuple[float, float, float]  # the estimate, and its 95 % limits
+
+
+def seed_mean(values: Floats) -> Floats:
+    """(..., seeds) -> (..., 1 + seeds): the mean, then that without each seed."""
+    seeds = values.shape[-1]
+    if seeds == 1:
+        return values
+    total = values.sum(axis=-1, keepdims=True)
+    return np.concatenate([total / seeds, (total - values) / (seeds - 1)], axis=-1)
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """Like `seed_mean`, of a's value for one seed times b's for another. A single seed can only meet itself."""
+    seeds, same = a.shape[-1], a * b
+    if seeds == 1:
+        return same
+    sum_a, sum_b, sum_same = (x.sum(axis=-1, keepdims=True) for x in (a, b, same))
+    whole = (sum_a * sum_b - sum_same) / (seeds * (seeds - 1))
+    if seeds == 2:  # one seed alone has no other to meet, but its own product varies in the same way
+        return np.concatenate([whole, whole + sum_same / 2 - same], axis=-1)
+    without = ((sum_a - a) * (sum_b - b) - (sum_same - same)) / ((seeds - 1) * (seeds - 2))
+    return np.concatenate([whole, without], axis=-1)
+
+
+def seed_variance(y: Floats) -> Floats:
+    """(problems, points, seeds) -> (problems, points, 1 + seeds): each point's variance over seeds."""
+    deviations = y - y.mean(axis=-1, keepdims=True)
+    variance = seed_mean(np.square(deviations)) - cross(deviations, deviations)
+    if y.shape[-1] == 2:  # the part that all points share has been seen just once
+        shared = 2 * np.square(deviations[..., :1].mean(axis=-2, keepdims=True))
+        variance += shared * np.array([0.0, 0.9, -0.9])
+    return variance
+
+
+def group_starts(points: int, groups: int) -> Ints:
+    """Groups are runs of neighbours, because those of a Sobol' sequence are themselves evenly spread."""
+    groups = min(points, groups)
+    return np.arange(groups) * points // groups
+
+
+def point_mean(values: Floats, groups: int) -> Floats:
+    """(problems, points, any) -> (problems, 1 + groups, any): the mean, then that without each group of points."""
+    points = values.shape[1]
+    starts = group_starts(points, groups)
+    sums, sizes = np.add.reduceat(values, starts, axis=1), np.diff(starts, append=points)
+    total = sums.sum(axis=1, keepdims=True)
+    return np.concatenate([total / points, (total - sums) / (points - sizes)[:, None]], axis=1)
+
+
+def ratio(part: Floats, whole: Floats) -> Floats:
+    """Leaving out one seed can take all the variance with it, so the divisor is kept from vanishing."""
+    return part / np.maximum(whole, np.maximum(0.05 * whole[..., :1, :1], 1e-300))
+
+
+def uncertainty(replicates: Floats) -> tuple[float, float]:
+    """The variance of the estimate in (1 + groups, 1 + seeds) replicates, and its degrees of freedom."""
+    groups, seeds = replicates.shape[0] - 1, replicates.shape[1] - 1
+    by_points = (groups - 1) * replicates[1:, 0].var() if groups else 0.0
+    by_seeds = (seeds - 1) * replicates[0, 1:].var() if seeds else 0.0
+    if not groups or not seeds:
+        return by_points + by_seeds, max(groups, seeds) - 1
+    # Noise that is independent between points shows on both axes. Seeds add only what they show beyond it.
+    both = replicates[1:, 1:]
+    cells = (groups - 1) * (seeds - 1)
+    twice = cells * np.mean(np.square(both - both.mean(axis=0) - both.mean(axis=1, keepdims=True) + both.mean()))
+    if by_seeds <= twice * fdtri(seeds - 1, cells, 0.95) or by_seeds < 1e-30:
+        return by_points, groups - 1
+    variance = by_points + by_seeds - twice
+    return variance, variance**2 / (by_points**2 / (groups - 1) + (by_seeds - twice) ** 2 / (seeds - 1))
+
+
+def t_quantile(df: float) -> float:
+    return float(stdtrit(df, 0.975))
+
+
+def plain_interval(replicates: Floats, most: float = np.inf) -> Interval:
+    """For a quantity from 0 to `most`."""
+    variance, df = uncertainty(replicates)
+    value, margin = replicates[0, 0], t_quantile(df) * np.sqrt(variance)
+    inside = np.clip(value, 0, most)
+    return _clipped((value, min(value, most) - margin, inside + margin), most)
+
+
+def share_interval(replicates: Floats, chance: float, df: float) -> Interval:
+    """For a share of variance that noise alone, with `df` degrees of freedom, would have made `chance` larger.
+
+    Built on Fisher's scale, atanh of the root of the uncorrected share, where the scatter hardly depends on it.
+    """
+    variance, freedom = uncertainty(replicates)
+    value = float(replicates[0, 0])
+    if variance + chance < 1e-18:
+        return _clipped((value, value, value), 1.0)
+    error = np.sqrt(variance) / (1 + chance)
+    floor = chance / (1 + chance)
+    raw = float(np.clip((value + chance) / (1 + chance), 0.0, 1 - min(max(error / 2, 1e-15), 0.5)))
+    centre = max(raw, floor, 1e-18)
+    # A jackknife counts the variance of noise squared twice; normal theory gives the least that it can be.
+    once = 1 - floor * (1 - 1 / df) / (2 * centre)
+    spread = np.sqrt(once * max(error**2 / (4 * centre * (1 - centre) ** 2), floor / df))
+    margin = t_quantile(freedom) * spread
+    limits = max(np.arctanh(np.sqrt(raw)) - margin, 0.0), np.arctanh(np.sqrt(centre)) + margin
+    low, high = np.tanh(limits) ** 2 * (1 + chance) - chance
+    return _clipped((value, low, max(high, value)), 1.0)
+
+
+def _clipped(interval: Interval, most: float) -> Interval:
+    value, low, high = (0.0 if limit < 1e-14 else min(float(limit), most) for limit in interval)
+    return value, low, high

@@ -1,0 +1,126 @@
+"""The mean response at each value of a factor, and which values cannot be told from the best."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from raytune_meta.analysis.factorial import cell_means
+from raytune_meta.analysis.inference import NEGLIGIBLE, above_zero, either, holm, rows_above_zero
+from raytune_meta.analysis.jackknife import t_quantile
+from raytune_meta.analysis.layout import Floats, Ints, floats
+from raytune_meta.analysis.panel import Panel
+from raytune_meta.analysis.scattered import positions
+from raytune_meta.analysis.wording import spell
+from raytune_meta.study import Factor
+
+_STRETCHES = 5
+_MOST_LISTED = 10  # a sampled factor with more numbers than this is cut into stretches
+
+
+@dataclass(frozen=True)
+class Levels:
+    """An entry for each value or stretch, in their order."""
+
+    labels: list[str]
+    position: Floats
+    runs: Ints
+    mean: Floats
+    margin: Floats
+    p_adjusted: Floats  # of being worse than the best; NaN if that cannot be tested
+    best: int
+    worst: int
+    medians: tuple[float, float]  # of the response, at the best and at the worst
+
+
+def compare_levels(panel: Panel, factor: Factor, weights: Floats, sampled: bool) -> Levels | None:
+    """`weights` is 0 for points that do not count. In a `sampled` design, the other factors' luck adds to the error."""
+    weights = weights * panel.column(factor).notna().to_numpy()
+    counted = weights > 0
+    codes = np.zeros(len(weights), np.intp)
+    codes[counted], labels, position = _cut(factor, panel.column(factor)[counted], sampled)
+    if len(labels) < 2:
+        return None
+    means, rank_means = (cell_means(values, codes, weights).mean(axis=0) for values in (panel.y, panel.ranks))
+    mean = means.mean(axis=1)
+    best, worst = int(mean.argmin()), int(mean.argmax())
+
+    variance, df, p_values = np.zeros(len(mean)), np.inf, np.full(len(mean), np.nan)
+    runs = np.bincount(codes[counted]) * len(panel.y) * panel.seeds
+    if panel.seeds > 1 and (not sampled or _seeds_disagree(panel.y[:, counted], means, runs)):
+        variance, df = means.var(axis=1, ddof=1) / panel.seeds, panel.seeds - 1
+        by_mean = np.clip(2 * rows_above_zero(means - means[best]), 2.0 ** (1 - runs - runs[best]), 1.0)
+        p_values = either(by_mean, _signs_above_zero(rank_means - rank_means[best]))
+    if sampled:
+        pulls = _pulls(panel, codes[counted], np.flatnonzero(counted), mean)
+        spare = max(np.count_nonzero(pulls, axis=0).min() - 1, 1)
+        by_points = above_zero(mean - mean[best], np.square(pulls - pulls[:, [best]]).sum(axis=0), spare)
+        p_values = np.fmax(p_values, np.minimum(2 * by_points, 1.0))
+        between = np.square(pulls).sum(axis=0)
+        variance, df = np.maximum(variance, between), min(df, spare) if variance.sum() > between.sum() else spare
+    p_values[best] = np.nan
+    margin = t_quantile(df) * np.sqrt(variance) if np.isfinite(df) else np.full(len(mean), np.nan)
+
+    if len(panel.y) == 1:
+        mean, margin = cell_means(panel.response, codes, weights)[0].mean(axis=1), margin * panel.spread.item()
+    at_best, at_worst = (panel.response[:, counted & (codes == level)] for level in (best, worst))
+    return Levels(
+        labels,
+        position,
+        runs,
+        mean,
+        margin,
+        holm(p_values),
+        best,
+        worst,
+        (float(np.median(at_best)), float(np.median(at_worst))),
+    )
+
+
+def _cut(factor: Factor, column: pd.Series, sampled: bool) -> tuple[Ints, list[str], Floats]:
+    """Each point's level, and the levels' labels and places on an axis."""
+    if factor.kind == "categorical":
+        codes, found = pd.factorize(column)
+        order = np.argsort(positions(factor, pd.Series(found)), kind="stable")
+        return np.argsort(order)[codes], [spell(found[i], factor) for i in order], np.full(len(found), np.nan)
+    numbers = floats(column)
+    values, codes = np.unique(numbers, return_inverse=True)
+    if not sampled or len(values) <= _MOST_LISTED:
+        drawn = factor.levels is None and factor.kind == "float"
+        return codes, [f"{value:.4g}" if drawn else spell(value, factor) for value in values], values
+    stretch = np.clip((positions(factor, column) * _STRETCHES).astype(np.intp), 0, _STRETCHES - 1)
+    stretches, codes = np.unique(stretch, return_inverse=True)
+    members = [numbers[stretch == index] for index in stretches]
+    if factor.kind == "float" and factor.levels is None:
+        ends = [(float(factor.at(i / _STRETCHES)), float(factor.at((i + 1) / _STRETCHES))) for i in stretches]
+    else:
+        ends = [(member.min(), member.max()) for member in members]
+    digits = next((n for n in range(3, 12) if all(f"{a:.{n}g}" != f"{b:.{n}g}" or a == b for a, b in ends)), 12)
+    form = ".0f" if factor.kind == "int" else f".{digits}g"
+    return codes, [f"{a:{form}} to {b:{form}}" for a, b in ends], np.array([np.median(member) for member in members])
+
+
+def _seeds_disagree(y: Floats, means: Floats, runs: Ints) -> bool:
+    """Whether the levels' differences change from seed to seed by more than independent noise would explain."""
+    seeds = y.shape[2]
+    noise = (y - y.mean(axis=1, keepdims=True)).var(axis=2, ddof=1).mean()
+    centred = means - np.average(means, axis=0, weights=runs)
+    scatter = (seeds - 1) * (runs / seeds) @ centred.var(axis=1, ddof=1)
+    return bool(noise > NEGLIGIBLE**2 and chdtrc((len(means) - 1) * (seeds - 1), scatter / noise) < 0.05)
+
+
+def _pulls(panel: Panel, codes: Ints, points: Ints, mean: Floats) -> Floats:
+    """(sets, levels): how far each independently drawn set of points pulls each level's mean."""
+    sizes = np.bincount(codes)
+    pull = (panel.y.mean(axis=(0, 2))[points] - mean[codes]) / np.sqrt(sizes * np.maximum(sizes - 1, 1))[codes]
+    sets = panel.y.shape[1] // panel.slots
+    return np.bincount(points // panel.slots * len(mean) + codes, pull, sets * len(mean)).reshape(sets, -1)
+
+
+def _signs_above_zero(differences: Floats) -> Floats:
+    """For each row, the two-sided chance of so large a sum under random signs; 1 unless the sum is positive."""
+    total, squares = differences.sum(axis=1), np.square(differences).sum(axis=1)
+    informative = np.count_nonzero(np.abs(differences) > NEGLIGIBLE, axis=1)
+    p_values = np.maximum(chdtrc(1, total**2 / np.maximum(squares, NEGLIGIBLE**2)), 2.0 ** (1 - informative))
+    return np.where(total > NEGLIGIBLE, np.minimum(p_values, 1.0), 1.0)

@@ -1,0 +1,123 @@
+"""One algorithm's responses as a full block: problems by points by seeds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from raytune_meta.analysis.findings import NOISE
+from raytune_meta.analysis.inference import midranks
+from raytune_meta.analysis.jackknife import Interval, cross, point_mean, ratio, seed_variance, share_interval
+from raytune_meta.analysis.layout import Flags, Floats, Ints, Layout
+from raytune_meta.study import Factor
+
+
+class Estimate(NamedTuple):
+    parameter: str
+    measure: str
+    value: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+    p_value: float = np.nan
+    first: str = ""
+    second: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Panel:
+    factors: tuple[Factor, ...]
+    points: pd.DataFrame  # `params_NAME` and `design_TAG` of each point
+    response: Floats  # (problems, points, seeds)
+    slots: int = 1  # points come in sets of this many, which were drawn together
+    dropped: int = 0  # sets left out because one of their points has no finished run
+
+    @property
+    def seeds(self) -> int:
+        return self.response.shape[2]
+
+    @cached_property
+    def spread(self) -> Floats:
+        """The standard deviation on each problem; 0 if all runs tie."""
+        shifted = self.response - self.response[:, :1, :1]
+        size = np.abs(shifted).max(axis=(1, 2), keepdims=True)
+        return size * (shifted / np.where(size > 0, size, 1.0)).std(axis=(1, 2), keepdims=True)
+
+    @cached_property
+    def y(self) -> Floats:
+        """The response in standard deviations from each problem's mean, so that no problem's units dominate."""
+        scaled = (self.response - self.response[:, :1, :1]) / np.where(self.spread > 0, self.spread, 1.0)
+        return scaled - scaled.mean(axis=(1, 2), keepdims=True)
+
+    @cached_property
+    def ranks(self) -> Floats:
+        return np.stack([(midranks(block) - 0.5) / block.size - 0.5 for block in self.response])
+
+    def take(self, points: Ints | Flags) -> "Panel":
+        return Panel(self.factors, self.points.iloc[points], self.response[:, points])
+
+    def by_set(self, values: Floats) -> Floats:
+        """(problems, points, seeds) -> (problems, sets, slots, seeds)"""
+        return values.reshape(len(values), -1, self.slots, self.seeds)
+
+    def column(self, factor: Factor) -> pd.Series:
+        return self.points[f"params_{factor.name}"]
+
+
+def gather(
+    described: pd.DataFrame, layout: Layout, response: Floats, rows: Ints, factors: tuple[Factor, ...], slots: int
+) -> Panel | None:
+    """The largest full block found among these rows, which is all of them once a sweep has finished."""
+    if slots > 1:
+        sets, slot = (described[tag].iloc[rows].to_numpy(np.intp) for tag in ("design_base", "design_slot"))
+    else:
+        sets, slot = layout.point[rows], np.zeros(len(rows), np.intp)
+    problem, sets, seed = (np.unique(x, return_inverse=True)[1] for x in (layout.problem[rows], sets, layout.run[rows]))
+    block = np.full((problem.max() + 1, sets.max() + 1, slots, seed.max() + 1), -1)
+    block[problem, sets, slot, seed] = rows
+    present = block >= 0
+    dead = np.zeros(block.shape[1], bool)
+    if slots > 1:
+        dead = (present.any(axis=3) & ~(present & layout.finished[block]).any(axis=3)).any(axis=(0, 2))
+    kept_sets, kept_seeds = _full_rectangle(present.all(axis=(0, 2)) & ~dead[:, None])
+    if not len(kept_sets):
+        return None
+    block = block[:, kept_sets][..., kept_seeds].reshape(len(block), -1, len(kept_seeds))
+    return Panel(factors, described.iloc[block[0, :, 0]], response[block], slots, int(dead.sum()))
+
+
+def noise_estimate(noise: Floats, total: Floats, y: Floats) -> Estimate:
+    """The seeds' share of the variance, from replicates of both for each problem."""
+    if y.shape[-1] == 1:
+        return Estimate(NOISE, "variance_share", note="one run cannot show the noise")
+    explained = 1 - ratio(noise, total).mean(axis=0)
+    unshared = (y - y.mean(axis=1, keepdims=True)).var(axis=2, ddof=1).mean(axis=1) / y.shape[2]
+    value, low, high = variance_interval(explained, unshared, total, len(y) * max(y.shape[1] - 1, 1))
+    return Estimate(NOISE, "variance_share", *(round(1 - share, 14) for share in (value, high, low)))
+
+
+def variance_interval(share: Floats, bias: Floats, total: Floats, df: float) -> Interval:
+    """`bias` is what noise would have added on each problem, in the units of `total`."""
+    return share_interval(share, float(np.mean(bias / np.maximum(total[:, 0, 0], 1e-300))), df)
+
+
+def signal_and_noise(sets: Floats, groups: int) -> tuple[Floats, Floats]:
+    """Replicates of the variance of the mean response, and of that due to seeds, in (problems, sets, slots, seeds)."""
+    problems, count, slots, seeds = sets.shape
+    centred = sets - sets.mean(axis=(1, 2), keepdims=True)
+    noise = seed_variance(sets.reshape(problems, -1, seeds)).reshape(problems, count, slots, -1)
+    return point_mean(cross(centred, centred).mean(axis=2), groups), point_mean(noise.mean(axis=2), groups)
+
+
+def _full_rectangle(present: Flags) -> tuple[Ints, Ints]:
+    """Rows and columns with no gap, found by dropping whichever are emptiest."""
+    rows, columns = np.flatnonzero(present.any(axis=1)), np.flatnonzero(present.any(axis=0))
+    while not (kept := present[np.ix_(rows, columns)]).all():
+        by_row, by_column = kept.mean(axis=1), kept.mean(axis=0)
+        if by_row.min() <= by_column.min():
+            rows = rows[by_row > by_row.min()] if np.ptp(by_row) else rows[: len(rows) // 2]
+        else:
+            columns = columns[by_column > by_column.min()] if np.ptp(by_column) else columns[: len(columns) // 2]
+    return rows, columns

@@ -1,0 +1,97 @@
+"""Turns each run into the one number that is analysed, lower being better."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from raytune_meta.analysis.curves import area_over_curve
+from raytune_meta.analysis.inference import midranks
+from raytune_meta.analysis.layout import Floats, Ints, Layout, floats, rows_by
+from raytune_meta.study import ProblemInfo, Study
+
+_ROUNDING = 256 * np.finfo(float).eps  # relative; Goldstein-Price's last digits wander by half of this
+_ROUGH_OPTIMUM = 1e-6  # relative; a best known value is often published to seven digits
+_AOCC_CEILING = 1e8  # the error at which a run starts to gain area, unless some run ends above it
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What the response means on one problem."""
+
+    name: str
+    floor: float = 0.0  # errors up to this count as equal
+    worst: float = -np.inf  # the response of the worst usable run; failed and infeasible ones lie above
+    caveat: str = ""  # why this is not quite the response that was asked for
+
+
+def rounding_of(value: Any) -> Any:
+    """Differences this small, between numbers of this size, come from arithmetic and not from the search."""
+    return _ROUNDING * np.abs(value)
+
+
+def responses(study: Study, layout: Layout) -> tuple[Floats, dict[int, Scale]]:
+    """Each run's response, and the scale of each problem that has runs."""
+    response, scales = np.zeros(len(layout.value)), {}
+    violation = floats(study.runs["violation"])
+    for position, rows in rows_by(layout.problem):
+        usable, rest = rows[layout.usable[rows]], rows[~layout.usable[rows]]
+        if len(usable):
+            response[usable], scales[position] = _measure(study, study.outline.problems[position], usable, layout)
+            worst = scales[position].worst
+            gap = 0.1 * worst - 0.1 * response[usable].min() or max(1.0, abs(worst))
+        else:
+            scales[position], worst, gap = Scale("rank"), -1.0, 1.0
+        # Behind every usable run: the infeasible in order of violation, then the failed.
+        infeasible = rest[layout.finished[rest]]
+        response[rest] = worst + 2 * gap
+        response[infeasible] = worst + gap * (1 + midranks(violation[infeasible]) / (len(infeasible) + 1))
+    return response, scales
+
+
+def error_floor(errors: Floats, optimum: float, precision: float) -> float:
+    """The least error that is told from none. With nothing else to go by, a tenth of the least one seen."""
+    floor = max(precision, rounding_of(optimum))
+    return float(floor or max(errors[errors > 0].min(initial=10.0) / 10, 5e-324))
+
+
+def _measure(study: Study, problem: ProblemInfo, rows: Ints, layout: Layout) -> tuple[Floats, Scale]:
+    settings = study.outline.analysis
+    sign = -1.0 if problem.maximize else 1.0
+    values = _merge_rounding(np.clip(sign * layout.value[rows], -1e307, 1e307))
+    optimum = values.min() if problem.optimum is None else sign * problem.optimum
+    floor = error_floor(values - optimum, optimum, settings.precision)
+    beaten = values.min() < optimum - max(settings.precision, _ROUGH_OPTIMUM * abs(optimum), 1e-12)
+    name, caveat = settings.response or ("value" if problem.optimum is None else "log_error"), ""
+
+    if name == "aocc":
+        reference = values.min() if beaten else optimum
+        errors = floor, max(_AOCC_CEILING, 10 * floor, 10 * (values.max() - reference))
+        horizon = max(floats(study.runs["evaluations"])[rows].max(), 1.0)
+        area = area_over_curve(study, rows, sign, sign * reference, errors, horizon)
+        if not np.isnan(area).any():
+            return -area, Scale(name, floor, -area.min())
+        name = "value" if problem.optimum is None else "log_error"
+        caveat = "`aocc` needs convergence traces, and these runs have none, so their final results are analysed"
+    if name == "log_error" and problem.optimum is None:
+        name, caveat = "value", "`log_error` needs an `optimum`, and none is known, so values are analysed"
+    if name == "log_error" and beaten:
+        name, caveat = "value", "some runs beat the stated optimum, so values are analysed instead of errors"
+
+    if name == "log_error":
+        values = np.log10(np.maximum(values - optimum, floor))
+    elif problem.optimum is not None and not beaten:
+        values = np.where(values - optimum <= floor, optimum, values)
+    return values, Scale(name, floor, values.max(), caveat)
+
+
+def _merge_rounding(values: Floats) -> Floats:
+    """Makes equal each cluster of values that differ only in their last bits."""
+    order = np.argsort(values)
+    ordered = values[order]
+    opens = np.append(True, np.diff(ordered) > rounding_of(ordered[1:]))
+    cluster = np.cumsum(opens) - 1
+    first, last = ordered[opens][cluster], ordered[np.append(opens[1:], True)][cluster]
+    merged = np.empty_like(values)
+    merged[order] = np.where(last - first <= 4 * rounding_of(first), first, ordered)  # a long chain is no cluster
+    return merged

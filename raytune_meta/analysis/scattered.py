@@ -1,0 +1,138 @@
+"""Shares of variance in random, Latin hypercube and Sobol' samples, from an additive fit of smooth curves."""
+
+import dataclasses
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from scipy.special import fdtrc
+
+from raytune_meta.analysis.inference import NEGLIGIBLE, either, mean_test
+from raytune_meta.analysis.jackknife import cross, group_starts, point_mean, ratio, seed_variance
+from raytune_meta.analysis.layout import Floats, floats
+from raytune_meta.analysis.panel import Estimate, Panel, noise_estimate, variance_interval
+from raytune_meta.study import Factor
+
+_GROUPS = 32
+_MOST_WAVES = 12  # cosines a factor: they hold 96 % of a sharp step's variance, and more of anything smoother
+_POINTS_A_WAVE = 4
+_SPARE_POINTS = 4
+
+
+def scattered_estimates(panel: Panel) -> list[Estimate]:
+    """Each factor's main effect. What the curves leave unexplained, beyond noise, is interaction."""
+    problems, points, seeds = panel.y.shape
+    waves = int(np.clip(points // (_POINTS_A_WAVE * len(panel.factors)), 1, _MOST_WAVES))
+    bases = {factor.name: _basis(factor, panel.column(factor), waves) for factor in panel.factors}
+    bases = {name: basis for name, basis in bases.items() if basis.shape[1]}
+    design = np.column_stack([np.ones(points), *bases.values()])
+    if not bases or points < design.shape[1] + _SPARE_POINTS:
+        return []
+
+    # Least squares on all points, then without each group of them.
+    starts = group_starts(points, _GROUPS)
+    parts = list(zip(np.split(design, starts[1:]), np.split(panel.y, starts[1:], axis=1), strict=True))
+    inverse = np.linalg.pinv(_leave_out(np.stack([x.T @ x for x, _ in parts])), 1e-10, hermitian=True)
+    moments = _leave_out(np.stack([x.T @ y for x, y in parts])).swapaxes(0, 1)  # (problems, 1 + groups, terms, seeds)
+    coefficients = inverse @ moments
+    sizes = _leave_out(np.diff(starts, append=points))[:, None]
+    squares = point_mean(cross(panel.y, panel.y), _GROUPS) * sizes
+    unexplained = (squares - cross(coefficients, moments).sum(axis=2)) / (sizes - design.shape[1])
+
+    edges = np.cumsum([1, *(basis.shape[1] for basis in bases.values())])
+    blocks = {name: slice(edges[j], edges[j + 1]) for j, name in enumerate(bases)}
+    leaks = {name: np.einsum("gii->g", inverse[:, block, block])[:, None] for name, block in blocks.items()}
+    variances = {
+        name: cross(coefficients[:, :, block], coefficients[:, :, block]).sum(axis=2) - leaks[name] * unexplained
+        for name, block in blocks.items()
+    }
+    noise = point_mean(seed_variance(panel.y), _GROUPS)
+    total = sum(variances.values()) + unexplained + noise
+
+    projection = inverse[0] @ design.T
+    estimates = []
+    for name, block in blocks.items():
+        own = coefficients[:, 0, block]
+        bias = np.maximum(leaks[name][0] * unexplained[:, 0, 0], 0.0)
+        bias += own.var(axis=2, ddof=1).sum(axis=1) / seeds if seeds > 1 else 0.0
+        interval = variance_interval(ratio(variances[name], total).mean(axis=0), bias, total, problems * own.shape[1])
+        tests = [_main_effect_test(values, design, projection, block) for values in (panel.y, panel.ranks)]
+        estimates.append(Estimate(name, "variance_share", *interval, float(either(*tests))))
+    return [*estimates, noise_estimate(noise, total, panel.y)]
+
+
+def positions(factor: Factor, column: pd.Series) -> Floats:
+    """Where each value lies in the factor's range, from 0 to 1, as `Factor.at` counts; NaN where inactive."""
+    if factor.levels is not None:
+        order = factor.levels if factor.kind == "categorical" else sorted(factor.levels, key=float)
+        place = {level: (index + 0.5) / len(order) for index, level in enumerate(order)}
+        codes, found = pd.factorize(column)
+        return np.array([*(place.get(level, place.get(str(level), np.nan)) for level in found), np.nan])[codes]
+    assert factor.low is not None
+    assert factor.high is not None
+    margin = 0.5 if factor.kind == "int" else 0.0
+    scale = np.log if factor.log else np.asarray
+    low, high = scale(factor.low - margin), scale(factor.high + margin)
+    return (scale(floats(column)) - low) / ((high - low) or 1.0)
+
+
+def _leave_out(parts: np.ndarray) -> np.ndarray:
+    total = parts.sum(axis=0, keepdims=True)
+    return np.concatenate([total, total - parts])
+
+
+def _basis(factor: Factor, column: pd.Series, waves: int) -> Floats:
+    """Functions of the factor that are uncorrelated, with mean 0 and variance 1 over its range."""
+    unit = positions(factor, column)
+    active = ~np.isnan(unit)
+    if len(np.unique(unit[active])) < 2:
+        return np.empty((len(unit), 0))
+    if factor.kind == "categorical" and factor.levels is not None:
+        waves = len(factor.levels) - 1
+    mean, whitening = _whitening(dataclasses.replace(factor, when=()), waves)  # type: ignore[arg-type]
+    basis = np.zeros((len(unit), whitening.shape[1]))
+    basis[active] = (_curves(unit[active], waves) - mean) @ whitening / np.sqrt(active.mean())
+    return basis
+
+
+def _curves(unit: Floats, waves: int) -> Floats:
+    """A straight line, then cosines of rising frequency."""
+    return np.column_stack([unit, np.cos(np.pi * np.outer(unit, np.arange(2, waves + 1)))])
+
+
+@lru_cache(maxsize=256)
+def _whitening(factor: Factor, waves: int) -> tuple[Floats, Floats]:
+    size = 512 if factor.levels is None else len(factor.levels)
+    curves = _curves(positions(factor, pd.Series([factor.at((i + 0.5) / size) for i in range(size)])), waves)
+    variances, directions = np.linalg.eigh(np.atleast_2d(np.cov(curves.T, bias=True)))
+    kept = variances > 1e-9  # a factor with few values has fewer curves
+    return curves.mean(axis=0), directions[:, kept] / np.sqrt(variances[kept])
+
+
+def _main_effect_test(y: Floats, design: Floats, projection: Floats, block: slice) -> float:
+    """An effect must stand out both from the scatter between points and from that between seeds."""
+    problems, points, seeds = y.shape
+    strengths, directions = np.linalg.eigh(projection[block] @ projection[block].T)
+    kept = strengths > 1e-10 * strengths.max()
+    axes = (directions[:, kept] / np.sqrt(strengths[kept])).T @ projection[block]  # orthonormal rows
+    contrast = axes @ y
+    signal = np.square(contrast.mean(axis=2)).sum()
+    if signal < points * NEGLIGIBLE**2:
+        return 1.0
+    means = y.mean(axis=2)
+    leverage = np.einsum("ct,tc->c", design, projection)
+    residuals = (means - means @ projection.T @ design.T) / np.sqrt(np.maximum(1 - leverage, 0.01))
+    # Box's approximation, with a sandwich variance since interactions scatter some points more than others.
+    scatter = (axes * np.square(residuals).sum(axis=0)) @ axes.T
+    by_points = 0.0
+    if np.trace(scatter) > NEGLIGIBLE**2 * signal:
+        df = np.trace(scatter) ** 2 / np.square(scatter).sum() * _independent_problems(residuals, design.shape[1])
+        by_points = fdtrc(df, df / len(axes) * (points - design.shape[1]), signal / np.trace(scatter))
+    return float(max(by_points, mean_test(contrast, problems * len(axes)) if seeds > 1 else 0.0))
+
+
+def _independent_problems(residuals: Floats, fitted: int) -> float:
+    """Problems share their points, so alike ones count as fewer."""
+    gram = residuals @ residuals.T
+    by_chance = (np.trace(gram) ** 2 - np.square(np.diag(gram)).sum()) / (residuals.shape[1] - fitted)
+    return float(np.trace(gram) ** 2 / max(np.square(gram).sum() - by_chance, np.square(np.diag(gram)).sum()))

@@ -1,0 +1,185 @@
+"""Which parameters matter: each algorithm on each problem and on all together, judged as one family of tests."""
+
+import dataclasses
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from raytune_meta.analysis import factorial
+from raytune_meta.analysis.differences import LEAST_SETS, morris_estimates, sobol_estimates
+from raytune_meta.analysis.findings import ALL, BEST, EFFECT, NO_EFFECT, NOISE, NOT_TOLD_APART, WORSE
+from raytune_meta.analysis.inference import holm
+from raytune_meta.analysis.layout import Floats, Ints, Layout, rows_by, table
+from raytune_meta.analysis.levels import Levels, compare_levels
+from raytune_meta.analysis.panel import Estimate, Panel, gather
+from raytune_meta.analysis.response import Scale
+from raytune_meta.analysis.scattered import scattered_estimates
+from raytune_meta.study import Factor, Outline, Study
+
+MEASURES = {"sobol": ("first_order", "total"), "morris": ("mu_star", "sigma")}  # otherwise variance_share
+TIED, TOO_FEW = "every run gave the same result", "too few finished runs to estimate this"
+
+
+@dataclass
+class Section:
+    """The findings for one algorithm on one problem, or on several together."""
+
+    algorithm: int
+    problems: list[int]
+    estimates: list[Estimate]
+    levels: dict[str, Levels] = field(default_factory=dict)
+    seeds: int = 0
+    samples: int = 0  # 0 unless the design samples
+    dropped: int = 0
+    tied_at: float | None = None  # the response that every run had
+    spread: float = 1.0  # the response's standard deviation
+    pooled: bool = False
+    p_adjusted: Floats = field(default_factory=lambda: np.empty(0))
+    effects: set[tuple[str, str]] = field(default_factory=set)  # (parameter, measure)
+
+    @property
+    def repeats_another(self) -> bool:
+        return self.pooled and len(self.problems) < 2
+
+    def matters(self, parameter: str) -> bool:
+        return any(name == parameter for name, _ in self.effects)
+
+
+def find_sensitivity(study: Study, layout: Layout, response: Floats) -> list[Section]:
+    """For each algorithm with factors, a section for each problem that has runs, then one for all of them."""
+    outline = study.outline
+    described = study.runs[[name for name in study.runs.columns if name.startswith(("params_", "design_"))]]
+
+    def examine(algorithm: int, rows: dict[int, Ints]) -> Section:
+        factors = outline.algorithms[algorithm].factors
+        slots = {"sobol": len(factors) + 2, "morris": len(factors) + 1}.get(outline.design.kind, 1)
+        every = np.concatenate(list(rows.values()))
+        section = _examine(gather(described, layout, response, every, factors, slots), factors, outline.design.kind)
+        return dataclasses.replace(section, algorithm=algorithm, problems=list(rows))
+
+    sections = []
+    for algorithm, own in rows_by(layout.algorithm):
+        if not outline.algorithms[algorithm].factors:
+            continue
+        rows = {problem: own[positions] for problem, positions in rows_by(layout.problem[own])}
+        singles = [examine(algorithm, {problem: positions}) for problem, positions in rows.items()]
+        poolable = _poolable(singles, outline)
+        if len(poolable) > 1:
+            together = examine(algorithm, {one.problems[0]: rows[one.problems[0]] for one in poolable})
+        else:
+            together = (poolable or singles)[0]
+        sections += [*singles, dataclasses.replace(together, pooled=True)]
+    _judge(sections, outline.analysis.significance)
+    return sections
+
+
+def sensitivity_table(outline: Outline, sections: list[Section], scales: dict[int, Scale]) -> pd.DataFrame:
+    rows = []
+    for section in sections:
+        place, response = _place(outline, section), _response_name(section, scales)
+        for estimate, p_adjusted in zip(section.estimates, section.p_adjusted, strict=True):
+            verdict = EFFECT if (estimate.parameter, estimate.measure) in section.effects else NO_EFFECT
+            verdict = "" if estimate.parameter == NOISE else verdict
+            rows.append((*place, *estimate[:6], verdict, p_adjusted, response, *estimate[6:]))
+    measured = "measure value low high p_value verdict p_adjusted response first second note"
+    return table(rows, f"algorithm problem dim parameter {measured}")
+
+
+def levels_table(outline: Outline, sections: list[Section], scales: dict[int, Scale]) -> pd.DataFrame:
+    rows = []
+    for section in sections:
+        place, response = _place(outline, section), _response_name(section, scales)
+        for parameter, levels in section.levels.items():
+            verdicts = np.where(levels.p_adjusted <= outline.analysis.significance, WORSE, NOT_TOLD_APART).tolist()
+            verdicts[levels.best] = BEST
+            verdicts = verdicts if section.matters(parameter) else [""] * len(verdicts)
+            means = levels.mean, levels.mean - levels.margin, levels.mean + levels.margin
+            columns = levels.labels, levels.position, levels.runs, *means, levels.p_adjusted, verdicts
+            rows += [(*place, parameter, *row, response) for row in zip(*columns, strict=True)]
+    return table(rows, "algorithm problem dim parameter level position runs mean low high p_adjusted verdict response")
+
+
+def _examine(panel: Panel | None, factors: tuple[Factor, ...], design: str) -> Section:
+    if panel is None:
+        return Section(0, [], _completed([], factors, design, TOO_FEW))
+    listed = all(factor.levels is not None or factor.kind == "int" for factor in factors)
+    if design == "grid":
+        panel = factorial.full_grid_within(panel)
+    elif design in ("random", "lhs", "qmc") and listed and factorial.is_full_grid(panel):
+        design = "grid"  # the sample has met every combination
+    sampled = design not in ("grid", "oat")
+    sets = panel.y.shape[1] // panel.slots
+    section = Section(0, [], [], seeds=panel.seeds, samples=sets if sampled else 0, dropped=panel.dropped)
+    if panel.y.shape[1] < 2 or (sampled and sets < LEAST_SETS):
+        return dataclasses.replace(section, estimates=_completed([], factors, design, TOO_FEW))
+
+    for factor in factors:
+        if design == "grid":
+            weights = factorial.grid_weights(factorial.level_codes(panel))
+        else:
+            weights = factorial.on_line(panel, factor) * 1.0 if design == "oat" else np.ones(panel.y.shape[1])
+        if levels := compare_levels(panel, factor, weights, sampled):
+            section.levels[factor.name] = levels
+    if not panel.spread.any():
+        section.tied_at = float(panel.response[0, 0, 0])
+        section.estimates = _completed([], factors, design, TIED)
+        return section
+    estimate = {
+        "grid": factorial.grid_estimates,
+        "oat": factorial.oat_estimates,
+        "sobol": sobol_estimates,
+        "morris": morris_estimates,
+    }.get(design, scattered_estimates)
+    section.estimates = _completed(estimate(panel), factors, design, TOO_FEW)
+    section.spread = float(panel.spread.item()) if len(panel.y) == 1 else 1.0
+    return section
+
+
+def _completed(estimates: list[Estimate], factors: tuple[Factor, ...], design: str, why: str) -> list[Estimate]:
+    """The estimates, with a row that says why for each one that is missing."""
+    found = {(estimate.parameter, estimate.measure): estimate for estimate in estimates}
+    rows = []
+    for factor in factors:
+        note = "it takes only one value" if factor.levels is not None and len(factor.levels) == 1 else why
+        for measure in MEASURES.get(design, ("variance_share",)):
+            rows.append(found.pop((factor.name, measure), Estimate(factor.name, measure, note=note)))
+    found.setdefault((NOISE, "variance_share"), Estimate(NOISE, "variance_share", note=why))
+    return [*rows, *found.values()]
+
+
+def _poolable(singles: list[Section], outline: Outline) -> list[Section]:
+    """The user's own problems on which anything varies, bar those that a running sweep has barely begun."""
+    informative = [
+        section
+        for section in singles
+        if outline.problems[section.problems[0]].twin_of is None
+        and any(not np.isnan(estimate.value) for estimate in section.estimates)
+    ]
+    sizes = [max((levels.runs.sum() for levels in section.levels.values()), default=0) for section in informative]
+    return [section for section, size in zip(informative, sizes, strict=True) if 2 * size >= max(sizes)]
+
+
+def _judge(sections: list[Section], significance: float) -> None:
+    """Holm's correction over the whole sweep."""
+    tested = [section for section in sections if not section.repeats_another]
+    adjusted = holm(np.array([estimate.p_value for section in tested for estimate in section.estimates], float))
+    by_estimates = {}  # a section that repeats another shares its list
+    for section in tested:
+        by_estimates[id(section.estimates)], adjusted = np.split(adjusted, [len(section.estimates)])
+    for section in sections:
+        section.p_adjusted = by_estimates[id(section.estimates)]
+        judged = zip(section.estimates, section.p_adjusted, strict=True)
+        section.effects = {(estimate.parameter, estimate.measure) for estimate, p in judged if p <= significance}
+        if section.tied_at is not None:  # certainly no evidence, and no test that the others should pay for
+            section.estimates = [e if e.parameter == NOISE else e._replace(p_value=1.0) for e in section.estimates]
+            section.p_adjusted = np.array([estimate.p_value for estimate in section.estimates])
+
+
+def _place(outline: Outline, section: Section) -> tuple[str, str, int | None]:
+    label, problem = outline.algorithms[section.algorithm].label, outline.problems[section.problems[0]]
+    return (label, ALL, None) if section.pooled else (label, problem.label, problem.dim)
+
+
+def _response_name(section: Section, scales: dict[int, Scale]) -> str:
+    return "standardised" if len(section.problems) > 1 else scales[section.problems[0]].name

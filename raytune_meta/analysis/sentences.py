@@ -1,0 +1,211 @@
+"""The sensitivity findings in words: a sentence or two for each parameter and problem."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from raytune_meta.analysis.differences import NO_SIGNAL
+from raytune_meta.analysis.findings import NOISE, Statement, Topic
+from raytune_meta.analysis.levels import Levels
+from raytune_meta.analysis.panel import Estimate
+from raytune_meta.analysis.response import Scale, rounding_of
+from raytune_meta.analysis.sensitivity import Section
+from raytune_meta.analysis.wording import apart, listing, p_text, percent, problem_name
+from raytune_meta.study import Outline
+
+MOST_HEADLINES = 12
+_WORTH_KNOWING = 0.1  # a share of the variance; an interval from nothing to beyond this has decided nothing
+_UNITS = {"log_error": "the log10 error", "value": "the value", "aocc": "the AOCC", "rank": "the rank"}
+
+
+def sensitivity_statements(outline: Outline, sections: list[Section], scales: dict[int, Scale]) -> list[Statement]:
+    few = sum(len(outline.algorithms[s.algorithm].factors) for s in sections if not s.pooled) <= MOST_HEADLINES
+    statements = []
+    for together in (section for section in sections if section.pooled):
+        singles = [s for s in sections if s.algorithm == together.algorithm and not s.pooled]
+        for section in singles:
+            headline = few or section.problems == together.problems
+            statements += _Narrator(outline, section, scales, headline).statements([])
+        if not together.repeats_another:
+            pooled = [section for section in singles if section.problems[0] in together.problems]
+            statements += _Narrator(outline, together, scales, True).statements(pooled)
+        tied = [problem_name(outline, s.problems[0]) for s in singles if s.tied_at is not None]
+        if not few and tied and len(singles) > 1:
+            label = outline.algorithms[together.algorithm].label
+            text = (
+                f"On {listing(tied)}, every run of {label} gave the same result, which says nothing about its "
+                "parameters. `analysis: {response: aocc}` compares how fast runs get there."
+            )
+            statements.append(Statement("sensitivity", text, label))
+    return statements
+
+
+class _Narrator:
+    def __init__(self, outline: Outline, section: Section, scales: dict[int, Scale], headline: bool) -> None:
+        self.outline, self.section, self.headline = outline, section, headline
+        self.algorithm = outline.algorithms[section.algorithm]
+        self.problem = outline.problems[section.problems[0]]
+        self.scale = scales[section.problems[0]]
+        self.estimates = {(estimate.parameter, estimate.measure): estimate for estimate in section.estimates}
+        self.p_adjusted = dict(zip(self.estimates, section.p_adjusted, strict=True))
+
+    def statements(self, singles: list[Section]) -> Iterator[Statement]:
+        names = [factor.name for factor in self.algorithm.factors]
+        if self.section.tied_at is not None:
+            yield self._say("sensitivity", self._tie(listing(names, last="or")), names[0] if len(names) == 1 else None)
+            return
+        unknown: dict[str, list[str]] = {}
+        for name in sorted(
+            names, key=lambda name: (not self.section.matters(name), -np.nan_to_num(self._main(name).value))
+        ):
+            estimate = self._main(name)
+            found = [problem_name(self.outline, single.problems[0]) for single in singles if single.matters(name)]
+            if self.section.matters(name):
+                tally = f" (detected on {len(found)} of them singly)" if singles else ""
+                yield self._say(
+                    "sensitivity", f"{name} matters{tally}. {self._size(estimate)} {self._best(name)}", name
+                )
+            elif found:
+                yield self._say("sensitivity", f"{name} matters on {listing(found)}, but not detectably overall.", name)
+            elif np.isnan(estimate.p_value) or estimate.note == NO_SIGNAL:
+                unknown.setdefault(estimate.note, []).append(name)
+            else:
+                yield self._say("sensitivity", f"no effect of {name} was detected{self._bound(estimate)}.", name)
+        for note, group in unknown.items():
+            yield self._say("sensitivity", self._unknown(note, group), group[0] if len(group) == 1 else None)
+        yield from self._interactions()
+
+    def _say(self, topic: Topic, text: str, parameter: str | None, headline: bool = True) -> Statement:
+        section = self.section
+        if section.pooled:
+            every = len(section.problems) == sum(problem.twin_of is None for problem in self.outline.problems)
+            place = f"{'all' if every else 'the'} {len(section.problems)} problems{'' if every else ' that vary'}"
+            place = "both problems" if place == "all 2 problems" else place
+            place = f"{self.algorithm.label} over {place}" if len(self.outline.algorithms) > 1 else f"Over {place}"
+        else:
+            place = problem_name(self.outline, section.problems[0])
+            place = f"{self.algorithm.label} on {place}" if len(self.outline.algorithms) > 1 else place
+        problem, dim = (None, None) if section.pooled else (self.problem.label, self.problem.dim)
+        text = f"{place}: {text.strip()}"
+        return Statement(topic, text, self.algorithm.label, problem, dim, parameter, self.headline and headline)
+
+    def _main(self, name: str) -> Estimate:
+        return next(
+            self.estimates[name, m] for m in ("total", "mu_star", "variance_share") if (name, m) in self.estimates
+        )
+
+    def _tie(self, names: str) -> str:
+        level, scale, optimum = self.section.tied_at, self.scale, self.problem.optimum
+        assert level is not None
+        if level > scale.worst:
+            return f"no run gave a feasible result, so nothing can be said about {names}."
+        solved = optimum is not None and (
+            (scale.name == "log_error" and level <= np.log10(scale.floor))
+            or (scale.name == "value" and level == (-optimum if self.problem.maximize else optimum))
+        )
+        if not solved:
+            return f"every run gave the same result, so no value of {names} is better than another."
+        precision = self.outline.analysis.precision
+        below_precision = precision > rounding_of(optimum)
+        reached = f"came within {precision:g} of" if below_precision else "reached"
+        finer = ", and `precision: 0` smaller errors" if below_precision else ""
+        return (
+            f"every run {reached} the optimum, so no value of {names} is better than another. "
+            f"`analysis: {{response: aocc}}` would compare their speed{finer}."
+        )
+
+    def _unknown(self, note: str, names: list[str]) -> str:
+        if note == NO_SIGNAL:
+            noise = self.estimates[NOISE, "variance_share"]
+            return f"no effect of {listing(names, last='or')} was detected: seeds explain {percent(noise.low)} or more of the variance."
+        mend = " Set `runs` to 10 or more." if self.outline.runs == 1 and not self.section.samples else ""
+        return f"nothing can be said about {listing(names, last='or')}: {note}.{mend}"
+
+    def _size(self, estimate: Estimate) -> str:
+        name = estimate.parameter
+        p_value = p_text(np.nanmin([p for (other, _), p in self.p_adjusted.items() if other == name]))
+        if estimate.measure == "mu_star":
+            limits = f"{estimate.low:.3g} to {estimate.high:.3g}"
+            return f"Across its range it moves {self._moved(estimate.value)} on average ({limits}; {p_value})."
+        if estimate.low == 0:
+            return f"Its share of the variance is uncertain (up to {percent(estimate.high)}; {p_value})."
+        limits = f"({percent(estimate.low)} to {percent(estimate.high)}; {p_value})"
+        if estimate.measure == "total":
+            alone = percent(min(self.estimates[name, "first_order"].value, estimate.value))
+            return f"It has a part in {percent(estimate.value)} of the variance between configurations {limits}, {alone} on its own."
+        return f"It explains {percent(estimate.value)} of the variance {limits}."
+
+    def _moved(self, amount: float) -> str:
+        if self.section.pooled:
+            return f"the response by {amount:.2g} standard deviations"
+        return f"{_UNITS[self.scale.name]} by {amount:.3g}"
+
+    def _bound(self, estimate: Estimate) -> str:
+        """How large an undetected effect could be, and what would settle it."""
+        if estimate.high == 0:
+            return ": changing it changed nothing" if estimate.measure != "variance_share" else " (0% of the variance)"
+        value, high = estimate.value, estimate.high
+        if estimate.measure == "mu_star":  # a straight line of this slope has a twelfth of its square as variance
+            value, high = ((x / self.section.spread) ** 2 / 12 for x in (value, high))
+            size = f"moves {self._moved(estimate.high)} at most"
+        else:
+            size = f"explains at most {percent(high)} of the variance"
+        if high <= _WORTH_KNOWING:
+            return f" (it {size})"
+        if self.section.seeds == 1 and estimate.measure != "variance_share":
+            return ", but one run cannot tell it from noise; set `runs` to 2 or more"
+        # Enough to narrow the interval until it cannot hold both nothing and a share worth knowing.
+        times = max(4 * (math.sqrt(high) - math.sqrt(value)) ** 2 / _WORTH_KNOWING, 2.0)
+        now, noun = (self.section.samples, "samples") if self.section.samples else (self.section.seeds, "runs")
+        needed = int(float(f"{max(now * times, 10):.2g}"))
+        return f", but the data are too few to rule one out (it {size}); about {needed:,} {noun} would decide"
+
+    def _best(self, name: str) -> str:
+        levels = self.section.levels.get(name)
+        if levels is None:
+            return ""
+        worse = levels.p_adjusted <= self.outline.analysis.significance
+        rivals = [label for i, label in enumerate(levels.labels) if i != levels.best and not worse[i]]
+        best = levels.labels[levels.best]
+        if not worse.any():
+            return f"No value is clearly best on average, though {best} leads."
+        others = "the other value is worse" if len(worse) == 2 else "all others are worse"
+        others = f"{listing(rivals)} cannot be told from it" if rivals else others
+        return f"Best is {best}{self._gain(levels)}; {others}."
+
+    def _gain(self, levels: Levels) -> str:
+        scale, (best, worst) = self.scale, levels.medians
+        if self.section.pooled or best >= worst or best > scale.worst:
+            return ""
+        at = levels.labels[levels.worst]
+        sign = -1 if scale.name == "aocc" or self.problem.maximize else 1
+        if scale.name == "log_error":
+            noun, (good, bad) = "error", apart(10**best, 10 ** min(worst, scale.worst))
+            if best <= np.log10(scale.floor):
+                given = self.outline.analysis.precision > rounding_of(self.problem.optimum)
+                good = f"below {scale.floor:g}" if given else "0"
+        else:
+            noun, (good, bad) = (
+                "AOCC" if scale.name == "aocc" else "value",
+                apart(sign * best + 0.0, sign * worst + 0.0),
+            )
+        if worst > scale.worst:
+            return f" (median {noun} {good}, while half or more of the runs at {at} fail or end infeasible)"
+        return f" (median {noun} {good}, against {bad} at {at})"
+
+    def _interactions(self) -> Iterator[Statement]:
+        found = [e for e in self.section.estimates if e.first and (e.parameter, e.measure) in self.section.effects]
+        for place, estimate in enumerate(sorted(found, key=lambda estimate: -estimate.value)):
+            text = (
+                f"the effect of {estimate.first} depends on {estimate.second}. Their interaction explains "
+                f"{percent(estimate.value)} of the variance ({percent(estimate.low)} to {percent(estimate.high)})."
+            )
+            yield self._say("interaction", text, estimate.parameter, headline=place < 3)
+        shares = [estimate.value for estimate in self.section.estimates if estimate.measure == "variance_share"]
+        rest = 1 - sum(shares)  # NaN with one run, when noise may be all of it
+        if self.section.samples and len(shares) > 2 and rest > 2 * _WORTH_KNOWING:
+            text = (
+                f"interactions hold about {percent(rest)} of the variance; `design: sobol` would show whose they are."
+            )
+            yield self._say("interaction", text, None)
