@@ -1,0 +1,1 @@
+"""Tables, figures and the HTML page. `tables` is light to import; `page` brings matplotlib."""

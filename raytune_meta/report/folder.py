@@ -1,0 +1,38 @@
+"""Keeps a folder of generated files current, without touching what a user has put there."""
+
+import contextlib
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from raytune_meta.files import write_atomically
+
+_RECORD = ".written.json"  # each generated file's digest
+
+
+def publish(files: Mapping[str, bytes], folder: Path) -> None:
+    """Writes these files, and removes those of an earlier call that are not among them and were never edited."""
+    folder.mkdir(parents=True, exist_ok=True)
+    earlier = _recorded(folder)
+    digests = {name: _digest(data) for name, data in files.items()}
+    for path in folder.iterdir():
+        if path.name in earlier and path.name not in files:
+            with contextlib.suppress(OSError):  # another report may have removed it just now
+                if _digest(path.read_bytes()) == earlier[path.name]:
+                    path.unlink()
+    write_atomically(folder / _RECORD, json.dumps(digests, indent=0))
+    for name, data in files.items():
+        write_atomically(folder / name, data)
+
+
+def _recorded(folder: Path) -> dict[str, str]:
+    try:
+        record = json.loads((folder / _RECORD).read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return record if isinstance(record, dict) else {}
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
