@@ -1,0 +1,312 @@
+"""What a `tune` design found, and whether it holds on fresh seeds. A table without rows is left out.
+
+validation       algorithm, set, problem, dim, measure, runs, default_median, tuned_median, gain, low, high, wins, ties,
+                 losses, p_value, p_adjusted, verdict. `set` is "tuning", "test", or "shifted" for the twins that
+                 `centre_bias` adds; each set ends with a row whose `problem` is "all". `runs` counts pairs of runs
+                 on one seed, which the tuned setting `wins`, `ties` or `losses`. The medians are of `best_value`.
+                 A positive `gain` favours the tuned setting. By `measure`, it is the mean gain in `log_error` (powers
+                 of ten), `value` or `aocc`, or the `win_margin`, (wins - losses) / runs, where runs failed or problems
+                 have no unit in common. `verdict` is "better", "worse" or "not told apart".
+tuning_progress  algorithm, round, runs, configurations, entrants, leader, leader_score, median_score, default_score.
+                 A row for each round; `runs` and `configurations` count all up to its end. A score is a mean rank among
+                 all the tuning runs on the same problem, from 0 (best) to 1. `leader` is the configuration that led
+                 when the round began, so its score on the round's fresh seeds is not flattered by its being chosen.
+                 `median_score` is the middle entrant's; `default_score` is the same in every round.
+tuning_regions   algorithm, parameter, tuned, default, good, position, low, high, range_low, range_high, log. Where the
+                 best fifth of the configurations lie. `tuned`, `default` and `good` are text, and `tuned` is "" while
+                 tuning is unfinished or if the parameter does not apply to the winner. The rest are for numbers:
+                 `position` is the tuned value, and `low` to `high` holds the middle 80 % of those configurations.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from raytune_meta.analysis.findings import ALL, BETTER, NOT_TOLD_APART, WORSE, Statement
+from raytune_meta.analysis.inference import holm, mean_test
+from raytune_meta.analysis.layout import Floats, lay_out, table
+from raytune_meta.analysis.response import Scale, responses
+from raytune_meta.analysis.wording import counted, listing, p_text, percent, problem_name, spell
+from raytune_meta.study import AlgorithmInfo, Factor, Outline, Study, Value
+
+_COLUMNS = {
+    "validation": "algorithm set problem dim measure runs default_median tuned_median gain low high wins ties losses "
+    "p_value p_adjusted verdict",
+    "tuning_progress": "algorithm round runs configurations entrants leader leader_score median_score default_score",
+    "tuning_regions": "algorithm parameter tuned default good position low high range_low range_high log",
+}
+_DEFAULT = 0  # the default configuration's number
+_WIN_MARGIN = "win_margin"
+_UNIT_FREE = ({"log_error"}, {"aocc"})
+_EDGE = 0.01  # a tuned value within this share of its range from an end lies at that end
+
+_Row = dict[str, Any]
+
+
+class _Duel(NamedTuple):
+    """The winner against the default on one problem."""
+
+    problem: int
+    measure: str
+    gains: pd.Series  # in response, by run number
+    default_median: float
+    tuned_median: float
+
+    def measured(self, measure: str) -> pd.Series:
+        return np.sign(self.gains) if measure == _WIN_MARGIN else self.gains
+
+
+def winners(study: Study) -> dict[str, dict[str, Value]]:
+    """Each algorithm's tuned values, by its label; empty until the tuning runs are done."""
+    if "design_role" not in study.runs:
+        return {}
+    chosen = study.runs[study.runs["design_role"].isin(["tuned", "kept"])]
+    found = {}
+    for algorithm in study.outline.algorithms:
+        if len(rows := chosen[chosen["algorithm"] == algorithm.label]):
+            found[algorithm.label] = _values(rows, algorithm)
+    return found
+
+
+def analyse_tuning(study: Study) -> tuple[dict[str, pd.DataFrame], list[Statement]]:
+    if study.runs.empty:
+        return {}, []
+    outline, layout, won = study.outline, lay_out(study), winners(study)
+    response, scales = responses(study, layout)
+    runs = study.runs.assign(position=layout.problem, response=response, usable=layout.usable)
+    rows: dict[str, list[_Row]] = {name: [] for name in _COLUMNS}
+    statements = []
+    for algorithm in outline.algorithms:
+        own, winner = runs[runs["algorithm"] == algorithm.label], won.get(algorithm.label)
+        tuning, checks = own[own["design_phase"] == "tuning"], own[own["design_phase"] == "validation"]
+        by_problem = tuning.groupby("position")["response"]
+        tuning = tuning.assign(score=(by_problem.rank() - 0.5) / by_problem.transform("size"))
+        validation = _validation(outline, list(_duels(checks, scales)))
+        regions = list(_regions(algorithm, tuning, winner or {}))
+        for name, found in zip(_COLUMNS, (validation, _progress(tuning), regions), strict=True):
+            rows[name] += [row | {"algorithm": algorithm.label} for row in found]
+        sentences = _sentences(outline, algorithm, winner, tuning, checks, validation)
+        statements += [Statement("tuning", text, algorithm.label) for text in sentences]
+        if any(row["verdict"] == BETTER for row in validation):
+            statements += _edge_hints(algorithm, regions)
+    return {name: table(rows[name], columns) for name, columns in _COLUMNS.items() if rows[name]}, statements
+
+
+def _values(runs: pd.DataFrame, algorithm: AlgorithmInfo) -> dict[str, Value]:
+    """The first row's active values, in their own types whatever the column made of them."""
+    values = {}
+    for factor in algorithm.factors:
+        if not pd.isna(value := runs[f"params_{factor.name}"].iloc[0]):
+            value = value.item() if isinstance(value, np.generic) else value
+            known = [level for level in (*(factor.levels or ()), factor.default) if level == value]
+            values[factor.name] = known[0] if known else int(value) if factor.kind == "int" else value
+    return values
+
+
+def _duels(checks: pd.DataFrame, scales: dict[int, Scale]) -> Iterator[_Duel]:
+    for position, runs in checks.groupby("position"):
+        default, tuned = (
+            runs[runs["design_role"].isin([role, "kept"])].set_index("run") for role in ("default", "tuned")
+        )
+        if len(gains := (default["response"] - tuned["response"]).dropna()):
+            medians = (side["best_value"][side["usable"]] for side in (default, tuned))
+            measure = scales[position].name if runs["usable"].all() else _WIN_MARGIN
+            yield _Duel(position, measure, gains, *(float(np.median(x)) if len(x) else np.nan for x in medians))
+
+
+def _validation(outline: Outline, duels: list[_Duel]) -> list[_Row]:
+    sets = ["shifted" if problem.twin_of else "test" if problem.held_out else "tuning" for problem in outline.problems]
+    rows = []
+    for name in ("tuning", "test", "shifted"):
+        if not (members := [duel for duel in duels if sets[duel.problem] == name]):
+            continue
+        each = [_gain([duel]) | _describe(outline, duel) for duel in members]
+        overall = _gain(members) | {"problem": ALL}
+        adjusted = [*holm(np.array([row["p_value"] for row in each])), overall["p_value"]]
+        for row, p_adjusted in zip([*each, overall], adjusted, strict=True):
+            told_apart = p_adjusted < outline.analysis.significance
+            verdict = (BETTER if row["gain"] > 0 else WORSE) if told_apart else NOT_TOLD_APART
+            rows.append(row | {"set": name, "p_adjusted": p_adjusted, "verdict": verdict})
+    return rows
+
+
+def _describe(outline: Outline, duel: _Duel) -> _Row:
+    problem = outline.problems[duel.problem]
+    return {
+        "problem": problem.label,
+        "dim": problem.dim,
+        "name": problem_name(outline, duel.problem),
+        "default_median": duel.default_median,
+        "tuned_median": duel.tuned_median,
+    }
+
+
+def _gain(duels: list[_Duel]) -> _Row:
+    """The mean over problems. Run numbers are the independent samples, so the interval is for these problems."""
+    measures = {duel.measure for duel in duels}
+    measure = duels[0].measure if len(duels) == 1 or measures in _UNIT_FREE else _WIN_MARGIN
+    paired = pd.concat([duel.measured(measure) for duel in duels], axis=1).dropna().to_numpy()
+    gain, low, high, p_value = _paired_t(paired.mean(axis=1))
+    if measure == _WIN_MARGIN:
+        low, high = np.clip([low, high], -1, 1)
+    counts = {
+        "runs": paired.size,
+        "wins": (paired > 0).sum(),
+        "ties": (paired == 0).sum(),
+        "losses": (paired < 0).sum(),
+    }
+    return {"measure": measure, "gain": gain, "low": low, "high": high, "p_value": p_value} | counts
+
+
+def _paired_t(gains: Floats) -> tuple[float, float, float, float]:
+    """The mean, the ends of its 95 % interval, and the two-sided p-value."""
+    if len(gains) < 2:
+        return gains[0] if len(gains) else np.nan, np.nan, np.nan, np.nan
+    unit = np.abs(gains).max() or 1.0  # so that squares neither overflow nor vanish
+    scaled = gains / unit
+    mean, margin = scaled.mean(), stdtrit(len(gains) - 1, 0.975) * scaled.std(ddof=1) / math.sqrt(len(gains))
+    return unit * mean, unit * (mean - margin), unit * (mean + margin), mean_test(scaled, 1)
+
+
+def _progress(tuning: pd.DataFrame) -> Iterator[_Row]:
+    default_score = tuning["score"][tuning["configuration"] == _DEFAULT].mean()
+    spent, seen = 0, set()
+    for number, runs in tuning.groupby("design_round"):
+        scores = runs.groupby("configuration")["score"].mean()
+        leader = runs["configuration"][runs["design_role"] == "leader"].max()
+        spent += len(runs)
+        seen.update(scores.index)
+        yield {
+            "round": int(number),
+            "runs": spent,
+            "configurations": len(seen),
+            "entrants": len(scores),
+            "leader": leader,
+            "leader_score": scores.get(leader, np.nan),
+            "median_score": scores.median(),
+            "default_score": default_score,
+        }
+
+
+def _regions(algorithm: AlgorithmInfo, tuning: pd.DataFrame, winner: dict[str, Value]) -> Iterator[_Row]:
+    if tuning.empty:
+        return
+    scores = tuning.groupby("configuration")["score"].mean()
+    fifth = scores.nsmallest(math.ceil(len(scores) / 5), keep="all").index
+    best = tuning.drop_duplicates("configuration").set_index("configuration").loc[fifth]
+    for factor in algorithm.factors:
+        tuned = winner.get(factor.name)
+        values = best[f"params_{factor.name}"].dropna().tolist()
+        yield {
+            "parameter": factor.name,
+            "tuned": "" if tuned is None else spell(tuned, factor),
+            "default": "" if factor.default is None else spell(factor.default, factor),
+            "log": factor.log,
+        } | (_good_choices(factor, values) if factor.kind == "categorical" else _good_range(factor, values, tuned))
+
+
+def _good_choices(factor: Factor, values: list[Any]) -> _Row:
+    """The commonest choices, until they account for 80 %."""
+    counts = pd.Series([spell(value, factor) for value in values]).value_counts()
+    return {"good": ", ".join(counts.index[counts.cumsum() - counts < 0.8 * len(values)])}
+
+
+def _good_range(factor: Factor, values: list[Any], tuned: Any) -> _Row:
+    ends: Any = factor.levels or (factor.low, factor.high)
+    row = {"good": "", "position": np.nan if tuned is None else tuned, "range_low": min(ends), "range_high": max(ends)}
+    if values:
+        low, high = np.quantile(values, [0.1, 0.9], method="nearest").tolist()
+        low, high = (low, high) if tuned is None else (min(low, tuned), max(high, tuned))
+        row |= {"good": " to ".join(dict.fromkeys(spell(end, factor) for end in (low, high))), "low": low, "high": high}
+    return row
+
+
+def _sentences(
+    outline: Outline,
+    algorithm: AlgorithmInfo,
+    winner: dict[str, Value] | None,
+    tuning: pd.DataFrame,
+    checks: pd.DataFrame,
+    validation: list[_Row],
+) -> Iterator[str]:
+    label = algorithm.label
+    effort = f"{counted(len(tuning), 'run')} of {counted(tuning['configuration'].nunique(), 'configuration')}"
+    if winner is None:
+        yield f"Tuning {label} is unfinished, after {effort}."
+        return
+    setting = ", ".join(f"{f.name}={spell(winner[f.name], f)}" for f in algorithm.factors if f.name in winner)
+    effort = f"{effort}, and {counted(len(checks), 'more run')} to validate"
+    kept = (checks["design_role"] == "kept").any()
+    if kept:
+        yield f"Tuning did not help {label}: nothing beat its default, {setting} ({effort})."
+    else:
+        yield f"Tuning chose {setting} for {label} ({effort})."
+        if len(checks) < 2 * outline.runs * len(outline.problems):
+            yield f"The validation of {label} is unfinished."
+        else:
+            yield from _verdicts(label, validation)
+    default = _values(tuning[tuning["configuration"] == _DEFAULT], algorithm)
+    if made_up := [f for f in algorithm.factors if f.default is None and f.name in default]:
+        stand_ins = listing([f"{f.name}={spell(default[f.name], f)}" for f in made_up])
+        yield f"Where {label} declares no default, {stand_ins} stood in for it."
+
+
+def _verdicts(label: str, validation: list[_Row]) -> Iterator[str]:
+    for name, place in (("tuning", "On fresh seeds"), ("test", "On the test problems")):
+        if not (rows := [row for row in validation if row["set"] == name]):
+            continue
+        *each, overall = rows
+        if overall["wins"] == overall["losses"] == 0:
+            yield f"{place}, tuning did not help {label}: the tuned and default settings tie in every run."
+        elif np.isnan(overall["p_value"]):
+            yield f"{place}, one run cannot show whether tuning helped {label}; raise `runs`."
+        else:
+            claim = {
+                BETTER: f"tuned {label} beats its default",
+                WORSE: f"tuning did not help {label}, and the default is better",
+                NOT_TOLD_APART: f"tuning did not help {label} beyond what chance explains",
+            }[overall["verdict"]]
+            worse = [row["name"] for row in each if row["verdict"] == WORSE and overall["verdict"] != WORSE]
+            yield f"{place}, {claim}: {_size(overall)}." + (f" It is worse on {listing(worse)}." if worse else "")
+
+
+def _size(row: _Row) -> str:
+    """The gain in words, with its interval and p-value."""
+    gain, low, high = row["gain"], row["low"], row["high"]
+    direction = 1 if gain >= 0 else -1
+    gain, (low, high) = direction * gain, sorted((direction * low, direction * high))
+    if row["measure"] == "log_error" and max(high, -low) < 3:
+        size = f"the tuned error is {10**gain:.3g} times {'smaller' if direction > 0 else 'larger'}"
+        interval = f"{10**low:.3g} to {10**high:.3g}"
+    elif row["measure"] == "log_error":
+        size = f"the tuned error is {gain:.3g} powers of ten {'smaller' if direction > 0 else 'larger'}"
+        interval = f"{low:.3g} to {high:.3g}"
+    elif row["measure"] == _WIN_MARGIN:
+        size = f"the tuned setting wins {percent((1 + row['gain']) / 2)} of paired runs, a tie counting half"
+        interval = f"{percent((1 + row['low']) / 2)} to {percent((1 + row['high']) / 2)}"
+    else:
+        what = "value" if row["measure"] == "value" else "area over the convergence curve"
+        size = f"the tuned mean {what} is {'better' if direction > 0 else 'worse'} by {gain:.3g}"
+        interval = f"{low:.3g} to {high:.3g}"
+    return f"{size} (95% interval {interval}, {p_text(row['p_value'])})"
+
+
+def _edge_hints(algorithm: AlgorithmInfo, regions: list[_Row]) -> Iterator[Statement]:
+    """Only where the good configurations crowd that end too: an idle parameter can land there by chance."""
+    for factor, row in zip(algorithm.factors, regions, strict=False):
+        if factor.kind == "categorical" or "low" not in row or row["range_low"] == row["range_high"]:
+            continue
+        numbers = np.array([row[name] for name in ("range_low", "range_high", "position", "low", "high")], float)
+        if factor.log and numbers.min() > 0:
+            numbers = np.log(numbers)
+        position, low, high = (numbers[2:] - numbers[0]) / (numbers[1] - numbers[0])
+        if min(abs(position), abs(1 - position)) <= _EDGE and high - low < 1 / 3 and row["position"] != 0:
+            text = (
+                f"{algorithm.label}'s tuned {factor.name}, {row['tuned']}, lies at the "
+                f"{'bottom' if position < 0.5 else 'top'} of its range: widen the range if {algorithm.label} allows it."
+            )
+            yield Statement("hint", text, algorithm.label, parameter=factor.name)
