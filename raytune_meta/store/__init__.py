@@ -1,0 +1,1 @@
+"""The results folder; the only code that knows its format. `docs/results.md` describes it."""

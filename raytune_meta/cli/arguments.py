@@ -1,0 +1,67 @@
+"""The commands and their flags. Imports nothing heavy, so that `--help` is instant."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any
+
+from raytune_meta import __version__
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="raytune-meta",
+        description="Which parameters of a metaheuristic matter, and what to set them to.",
+        epilog="To begin: `raytune-meta init`, then `raytune-meta sweep csa_alpha.yaml`.",
+    )
+    parser.add_argument("--version", action="version", version=f"raytune_meta {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, handler: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        added.set_defaults(handler=handler)
+        return added
+
+    sweep = command("sweep", "sweep.sweep", "run what is missing of a sweep, then print the answer and write a report")
+    sweep.add_argument("files", metavar="FILE", nargs="+", help="a sweep file, or several to run in turn")
+    sweep.add_argument("--out", metavar="DIR", help="the results folder (default results/NAME; DIR/NAME for several)")
+    sweep.add_argument("--workers", metavar="N", type=int, help="default: every core; 0: in this process, without Ray")
+    sweep.add_argument(
+        "--address", metavar="A", help="a Ray cluster, such as auto or HOST:6379 (default: a private one)"
+    )
+    _add_set(sweep, "KEY=VALUE", "change the file, by dotted key: --set runs=10 --set 'vary.alpha=[2, 3]'")
+    sweep.add_argument(
+        "--dry-run", action="store_true", help="only check the file, count its runs and estimate the time"
+    )
+    sweep.add_argument("--retry-failed", action="store_true", help="try failed and timed-out runs again")
+
+    report = command("report", "stored.report", "print the answer and write the tables and report from what is stored")
+    report.add_argument("folder", metavar="DIR")
+    status = command("status", "stored.status", "show how far a sweep has come")
+    status.add_argument("folder", metavar="DIR")
+
+    run = command("run", "run.run", "do one run; with a stored row's values it gives that row's result")
+    run.add_argument("algorithm", metavar="ALGORITHM", help="a name, or file.py:function")
+    run.add_argument("problem", metavar="PROBLEM")
+    run.add_argument("--dim", metavar="D")
+    run.add_argument("--seed", metavar="S", type=int, default=0, help="the run's own seed (default 0)")
+    budget = run.add_mutually_exclusive_group()
+    budget.add_argument("--iterations", metavar="T")
+    budget.add_argument("--evaluations", metavar="N", help="default 30000")
+    _add_set(run, "PARAM=VALUE", "set a parameter: --set alpha=3")
+    run.add_argument("--shift", action="store_true", help="move the optimum off centre")
+    run.add_argument("--data", metavar="FOLDER", help="the organisers' data, for cec2015")
+    run.add_argument("--sweep", metavar="FILE", help="take the labels, fixed values and budget from this sweep file")
+    run.add_argument("--json", action="store_true", help="print the result as JSON")
+
+    listing = command("list", "catalogue.list_all", "list the algorithms, problems, chaotic maps and designs")
+    listing.add_argument("kind", nargs="?", type=str.lower, choices=["algorithms", "problems", "maps", "designs"])
+    show = command("show", "catalogue.show", "describe an algorithm, problem, suite, map or design")
+    show.add_argument("name", metavar="NAME")
+    init = command("init", "examples.init", "write a commented sweep file into this folder; never overwrites")
+    init.add_argument("example", metavar="EXAMPLE", nargs="?", default="csa_alpha", help="default csa_alpha")
+    init.add_argument("--list", action="store_true", help="list the examples")
+    return parser.parse_args(argv)
+
+
+def _add_set(parser: Any, form: str, summary: str) -> None:
+    parser.add_argument("--set", metavar=form, action="append", default=[], dest="assignments", help=summary)

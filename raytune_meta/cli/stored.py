@@ -1,0 +1,29 @@
+"""`report` and `status`: what a results folder holds, also while its sweep runs."""
+
+import argparse
+
+from raytune_meta.cli.terminal import counted, duration
+from raytune_meta.store.folder import Folder
+
+
+def report(arguments: argparse.Namespace) -> int:
+    from raytune_meta.cli.answer import present
+    from raytune_meta.results import load_results
+
+    present(load_results(arguments.folder))
+    return 0
+
+
+def status(arguments: argparse.Namespace) -> int:
+    folder = Folder(arguments.folder)
+    study = folder.read_study()
+    runs, planned = study.runs, study.planned_runs
+    print(f"{study.outline.name}: {len(runs):,} of {counted(planned, 'run')} done ({len(runs) * 100 // planned}%)")
+    if len(runs):
+        ends = ", ".join(f"{count:,} {end}" for end, count in runs["status"].value_counts().items())
+        print(f"{ends}; {duration(runs['seconds'].sum())} of work on {counted(runs['node'].nunique(), 'machine')}")
+    if folder.is_claimed():
+        print("The sweep is running.")
+    else:
+        print("The sweep is finished." if len(runs) >= planned else "The sweep is not running: run it again to go on.")
+    return 0

@@ -1,0 +1,74 @@
+"""`sweep`. The pipeline is imported only after the files have passed, so that a mistake is reported at once."""
+
+import argparse
+import contextlib
+import sys
+from pathlib import Path
+
+from raytune_meta.cli.terminal import Progress, counted, duration
+from raytune_meta.errors import InputError, SweepError
+from raytune_meta.spec import Sweep, load_sweep
+
+
+def sweep(arguments: argparse.Namespace) -> int:
+    sweeps = [load_sweep(file, arguments.assignments) for file in arguments.files]
+    names = [each.outline.name for each in sweeps]
+    if repeated := next((name for name in names if names.count(name) > 1), None):
+        raise InputError(
+            f"Two of these sweeps are called `{repeated}`, and would share a folder.\nChange one's `name`."
+        )
+    status = 0
+    for position, each in enumerate(sweeps):
+        out = Path(arguments.out, each.outline.name) if arguments.out and len(sweeps) > 1 else arguments.out
+        if position:
+            print(flush=True)
+        print(_heading(each), file=sys.stdout if arguments.dry_run or len(sweeps) > 1 else sys.stderr, flush=True)
+        try:
+            status |= (_dry_run if arguments.dry_run else _run)(each, out, arguments)
+        except SweepError as error:
+            if position == len(sweeps) - 1:
+                raise
+            print(f"error: {error}", file=sys.stderr)  # the files after it still get their night
+            status = 1
+    return status
+
+
+def _heading(sweep: Sweep) -> str:
+    outline = sweep.outline
+    what = ", ".join(algorithm.label for algorithm in outline.algorithms)
+    runs = f"{'at most ' * (outline.design.kind == 'tune')}{counted(sweep.planned_runs, 'run')}"
+    return (
+        f"{outline.name}: {what} on {counted(len(outline.problems), 'problem')}, design {outline.design.kind}, {runs}"
+    )
+
+
+def _run(sweep: Sweep, out: Path | None, arguments: argparse.Namespace) -> int:
+    from raytune_meta.cli.answer import present
+    from raytune_meta.pipeline import execute
+
+    with contextlib.closing(Progress()) as progress:
+        workers, address = arguments.workers, arguments.address
+        results = execute(sweep, out, workers, address, retry_failed=arguments.retry_failed, progress=progress)
+    return present(results)
+
+
+def _dry_run(sweep: Sweep, out: Path | None, arguments: argparse.Namespace) -> int:
+    from raytune_meta.estimate import estimate
+    from raytune_meta.execution.executors import available_cores
+    from raytune_meta.store.folder import Folder
+
+    for warning in sweep.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    folder = Folder.of_sweep(sweep.outline.name, out)
+    guess = estimate(sweep, folder)
+    cores = available_cores() if arguments.workers is None else max(1, arguments.workers)
+    if guess.missing < sweep.planned_runs:
+        print(
+            f"{counted(sweep.planned_runs - guess.missing, 'run')} already in {folder.path}; {guess.missing:,} to do."
+        )
+    if guess.missing:
+        how = "more than" if guess.is_lower_bound else "about"
+        print(f"Estimated time: {how} {duration(guess.seconds / cores)} on {counted(cores, 'core')}, plus start-up.")
+    if guess.failure:
+        print(f"warning: a trial run failed: {guess.failure}", file=sys.stderr)
+    return 0

@@ -1,0 +1,53 @@
+"""A batch of runs, as one Ray task does it."""
+
+import functools
+import pickle
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from raytune_meta.execution.perform import perform
+from raytune_meta.execution.sandbox import Sandbox
+from raytune_meta.execution.workload import Columns, Job, Record, Workload, to_columns
+
+
+class Batch(NamedTuple):
+    jobs: list[Job]
+    seconds: float  # no run starts after this long, so a wrong guess at run times cannot hold work hostage
+
+
+class Runner:
+    def __init__(self, workload: Workload, *, isolate_users_code: bool) -> None:
+        self._workload, self._isolate = workload, isolate_users_code
+        self._sandbox = Sandbox(workload)
+
+    def run(self, batch: Batch) -> Columns:
+        """The records of the batch's first runs: at least one, and all if time allows."""
+        deadline = time.perf_counter() + batch.seconds
+        records: list[Record] = []
+        for job in batch.jobs:
+            do = self.performer(job)
+            for seed in job.seeds:
+                records.append(do(job, seed))
+                if time.perf_counter() > deadline:
+                    return to_columns(records)
+        return to_columns(records)
+
+    def performer(self, job: Job) -> Callable[[Job, int], Record]:
+        is_guarded = self._workload.timeout or (self._isolate and not self._workload.is_built_in(job))
+        return self._sandbox.perform if is_guarded else functools.partial(perform, self._workload)
+
+    def close(self) -> None:
+        self._sandbox.close()
+
+
+_runners: dict[bytes, Runner] = {}  # of this worker: one, for the sweep in hand
+
+
+def run_pickled(workload: bytes, batch: bytes) -> bytes:
+    """Bytes in and out, so that the relay passes them on without importing any of this."""
+    if workload not in _runners:
+        while _runners:
+            _runners.popitem()[1].close()
+        _runners[workload] = Runner(pickle.loads(workload), isolate_users_code=True)
+    return pickle.dumps(_runners[workload].run(pickle.loads(batch)), protocol=5)

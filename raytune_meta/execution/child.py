@@ -1,0 +1,90 @@
+"""A Python child process that we talk to, and that never outlives us, whatever it has started."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import psutil
+
+# Its standard input closes when we end, even by SIGKILL. A thread of the child could not do this: it may hang.
+_GUARDIAN = """
+import os, shutil, sys, time
+sys.stdin.read()
+try:
+    os.killpg(int(sys.argv[1]), 9)
+except OSError:
+    pass
+for folder in sys.argv[2:]:
+    for attempt in range(20):
+        shutil.rmtree(folder, ignore_errors=True)
+        if not os.path.exists(folder):
+            break
+        time.sleep(0.05)
+"""
+# The child imports this very copy of the package, however we came by it, and nothing from the current folder.
+_START = """
+import importlib, sys
+sys.path.insert(0, sys.argv[1])
+import raytune_meta
+del sys.path[0]
+from multiprocessing.connection import Connection
+importlib.import_module(sys.argv[2]).main(Connection(int(sys.argv[3])))
+"""
+PACKAGE_PARENT = Path(__file__).parents[2]
+
+
+class Child:
+    """Runs `main(connection)` of one of our modules, in a session of its own, so that Ctrl-C reaches only us."""
+
+    def __init__(self, module: str, environment: Mapping[str, str] | None = None, scratch: Path | None = None) -> None:
+        """`scratch` is a folder to remove once the child has ended."""
+        self.log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `end`)
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START, str(PACKAGE_PARENT), module, str(theirs.fileno())],
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=self.log,
+                pass_fds=[theirs.fileno()],
+                start_new_session=True,
+            )
+        self.connection = Connection(ours.detach())
+        self._guardian = subprocess.Popen(
+            [sys.executable, "-I", "-S", "-c", _GUARDIAN, str(self._process.pid), *([str(scratch)] if scratch else [])],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+
+    def exit_code(self, wait: float = 0) -> int | None:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            return self._process.wait(wait)
+        return None
+
+    def end(self) -> None:
+        descendants = []
+        if self._process.returncode is None:
+            with contextlib.suppress(psutil.Error):
+                descendants = psutil.Process(self._process.pid).children(recursive=True)
+        for process in descendants:  # some have left its process group
+            with contextlib.suppress(psutil.Error):
+                process.send_signal(signal.SIGKILL)
+        self._guardian.communicate()
+        self._process.wait()
+        self.connection.close()
+        self.log.close()
+
+
+def keep_from_children(connection: Connection) -> None:
+    """Otherwise a grandchild holds the line open, and the parent does not hear of this process's death."""
+    os.set_inheritable(connection.fileno(), False)

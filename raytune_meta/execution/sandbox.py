@@ -1,0 +1,89 @@
+"""Runs users' code in a child process, so that a crash or a hang costs one run and not the worker's batch."""
+
+import contextlib
+import faulthandler
+import os
+import signal
+import sys
+import time
+from multiprocessing.connection import Connection
+
+from raytune_meta.execution.child import Child, keep_from_children
+from raytune_meta.execution.command import how_it_ended, tail
+from raytune_meta.execution.perform import perform, users_functions
+from raytune_meta.execution.warm_up import warm_up
+from raytune_meta.execution.workload import Job, Record, Workload
+
+_STARTED = "started"
+
+
+class Sandbox:
+    def __init__(self, workload: Workload) -> None:
+        self._workload = workload
+        self._child: Child | None = None
+
+    def perform(self, job: Job, seed: int) -> Record:
+        record, was_killed = self._attempt(job, seed)
+        # SIGKILL usually comes from outside (a person, or the kernel short of memory), so the run gets another try.
+        return self._attempt(job, seed)[0] if was_killed else record
+
+    def close(self) -> None:
+        if self._child is not None:
+            self._child.end()
+            self._child = None
+
+    def _attempt(self, job: Job, seed: int) -> tuple[Record, bool]:
+        timeout, start = self._workload.timeout, time.perf_counter()
+        is_new = self._child is None
+        child = self._child = self._child or Child(__name__)
+        try:
+            if is_new:
+                child.connection.send(self._workload)
+            child.connection.send((job._replace(seeds=()), seed))
+            child.connection.recv()  # the clock starts once it has imported and compiled what the run needs
+            start = time.perf_counter()
+            if _answers(child, timeout):
+                return child.connection.recv(), False
+            message = f"The run was stopped at its time-out of {timeout:g} s."
+            record, code = Record.of_failure(message, time.perf_counter() - start, "timeout"), None
+        except (EOFError, OSError):
+            code = child.exit_code(wait=5)
+            cause = "closed its line to the worker" if code is None else how_it_ended(code)
+            message = (
+                f"The Python process crashed: it {cause}.\n{tail(child.log).partition('Extension mod')[0][-1500:]}"
+            )
+            record = Record.of_failure(message.strip(), time.perf_counter() - start)
+        self.close()
+        return record, code == -signal.SIGKILL
+
+
+def _answers(child: Child, timeout: float | None) -> bool:
+    """Also watches the process itself, since one that it forked may keep the line open after its death."""
+    deadline = time.monotonic() + (timeout or float("inf"))
+    while not child.connection.poll(min(1.0, max(0.0, deadline - time.monotonic()))):
+        if child.exit_code() is not None:
+            raise EOFError
+        if time.monotonic() >= deadline:
+            return False
+    return True
+
+
+def main(connection: Connection) -> None:
+    keep_from_children(connection)
+    faulthandler.enable()
+    workload: Workload = connection.recv()
+    if workload.working_folder is not None and workload.working_folder.is_dir():
+        os.chdir(workload.working_folder)
+    prepared = set()
+    while True:
+        job, seed = connection.recv()
+        os.ftruncate(sys.__stderr__.fileno(), 0)  # type: ignore[union-attr]
+        os.lseek(sys.__stderr__.fileno(), 0, os.SEEK_SET)  # type: ignore[union-attr]
+        if workload.timeout and job.cell not in prepared:
+            prepared.add(job.cell)
+            warm_up(workload, [job])
+            for function in users_functions(workload, job):
+                with contextlib.suppress(Exception, SystemExit):  # the run will meet it again, and report it
+                    function.load()
+        connection.send(_STARTED)
+        connection.send(perform(workload, job, seed))

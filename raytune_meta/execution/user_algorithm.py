@@ -1,0 +1,125 @@
+"""Drives a user's optimiser, which calls the objective itself."""
+
+import sys
+from collections.abc import Callable, Mapping
+from types import FrameType
+from typing import Any, NoReturn
+
+import numpy as np
+
+from raytune_meta.algorithms.user import Signature
+from raytune_meta.errors import InputError
+from raytune_meta.numerics.compiled import Array
+from raytune_meta.problems.base import Problem
+from raytune_meta.run import Budget, BudgetSpent, Objective, Outcome, split_handling
+
+_ROUNDING = 1e-12  # of the box's scale: a point this far outside is moved to the wall, not refused
+_GUESSED_POPULATION = 30  # only spaces the trace, when the budget is in iterations
+
+
+def check_budget(name: str, signature: Signature, kind: str) -> None:
+    """Refuses a budget, in `iterations` or `evaluations`, that this function could not follow."""
+    other = "evaluations" if kind == "iterations" else "iterations"
+    if kind == "iterations" and kind not in signature.names:
+        raise InputError(
+            f"The budget is in iterations, but `{name}` has no argument `iterations`, so nothing would stop it.\n"
+            "Give the budget in evaluations, or add that argument."
+        )
+    if other in signature.required:
+        raise InputError(
+            f"`{name}` needs `{other}`, but the budget is in {kind}.\n"
+            f"Give the budget in {other}, or give that argument a default."
+        )
+
+
+def run_user_algorithm(
+    function: Callable[..., Any],
+    signature: Signature,
+    values: Mapping[str, Any],
+    problem: Problem,
+    budget: Budget,
+    seed: int,
+) -> Outcome:
+    own, handling = split_handling(values)
+    own |= {name: values[name] for name in values.keys() & signature.names}  # their own `penalty` is theirs
+    own |= {name: limit for name, limit in budget._asdict().items() if limit and name in signature.names}
+    if "seed" in signature.names or (signature.takes_any and not signature.seed_by_position):
+        own["seed"] = seed
+    expected = budget.evaluations or (budget.iterations or 1) * _GUESSED_POPULATION
+    guard = _Guard(Objective(problem, handling, seed, budget.evaluations, expected), problem)
+    arguments = [guard, problem.lower.copy(), problem.upper.copy(), *[seed] * signature.seed_by_position]
+    tracer = sys.gettrace()
+    try:
+        function(*arguments, **own)
+    except BaseException as error:
+        # Once the run is over, libraries may turn our signal into an error of their own.
+        if not guard.stops or isinstance(error, KeyboardInterrupt):
+            raise
+    finally:
+        if guard.stops > 1:
+            sys.settrace(tracer)
+    if guard.fault is not None:
+        raise guard.fault
+    return guard.objective.outcome()
+
+
+class _Guard:
+    """The `objective` that a user's algorithm gets: one point gives a float, a 2-D array of points an array."""
+
+    def __init__(self, objective: Objective, problem: Problem) -> None:
+        self.objective = objective
+        self.fault: BaseException | None = None  # kept here, since the algorithm may catch anything
+        self.stops = 0
+        self._lower, self._upper = problem.lower, problem.upper
+
+    def __call__(self, x: Any) -> Any:
+        if self.stops:
+            self._stop()
+        try:
+            points = np.array(x, dtype=np.float64, order="C")
+            is_single = points.ndim < 2
+            fitness = self.objective.fitness(self._checked(points.reshape(1, -1) if is_single else points))
+        except BudgetSpent:
+            self._stop()
+        except (Exception, SystemExit) as error:
+            self.fault = error
+            self._stop()
+        return float(fitness[0]) if is_single else fitness
+
+    def _checked(self, points: Array) -> Array:
+        lower, upper = self._lower, self._upper
+        if points.ndim != 2 or points.shape[1] != lower.size:
+            raise ValueError(f"the objective takes points of {lower.size} coordinates, not an array of {points.shape}")
+        if ((points >= lower) & (points <= upper)).all():
+            return points
+        clipped = np.clip(points, lower, upper)
+        outside = ~(np.abs(points - clipped) <= _ROUNDING * (np.abs(lower) + np.abs(upper)))
+        if outside.any():
+            row, at = np.argwhere(outside)[0]
+            raise ValueError(
+                f"the algorithm went outside the box: x[{at}] = {points[row, at]:g} is not within the bounds "
+                f"[{lower[at]:g}, {upper[at]:g}]. Clip its points, as with np.clip(x, lower, upper)."
+            )
+        return clipped
+
+    def _stop(self) -> NoReturn:
+        self.stops += 1
+        if self.stops > 1:
+            _raise_inside_their_handler()
+        raise BudgetSpent
+
+
+def _raise_inside_their_handler() -> None:
+    """A loop around a bare `except:` swallows every exception but one raised in the handler itself."""
+
+    def interrupt(frame: FrameType, event: str, _: Any) -> Any:
+        if event == "line":
+            raise BudgetSpent
+        return interrupt
+
+    frame = sys._getframe().f_back
+    while frame is not None and frame.f_code is not run_user_algorithm.__code__:
+        if frame.f_code.co_filename != __file__:
+            frame.f_trace = interrupt
+        frame = frame.f_back
+    sys.settrace(lambda *_: None)

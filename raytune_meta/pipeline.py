@@ -1,0 +1,145 @@
+"""The main job: sweep file -> spec -> design -> execution -> store -> analysis -> report."""
+
+import contextlib
+import logging
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from raytune_meta import designs
+from raytune_meta.errors import InputError, SweepError
+from raytune_meta.execution.executors import Executor, start_executor
+from raytune_meta.execution.scheduler import Scheduler
+from raytune_meta.execution.warm_up import warm_up
+from raytune_meta.execution.workload import Job
+from raytune_meta.failures import Watch, digest_of_failures
+from raytune_meta.files import write_atomically
+from raytune_meta.plan import Planner, Round
+from raytune_meta.results import Results, import_writers, write_outputs
+from raytune_meta.spec import Sweep, load_sweep
+from raytune_meta.spec.writing import resolved_text
+from raytune_meta.store.cells import Plan
+from raytune_meta.store.folder import Folder
+from raytune_meta.store.runs import RunFiles
+
+Progress = Callable[[int, int], None]  # called with the runs done and the runs planned
+_log = logging.getLogger("raytune_meta")
+
+
+def run_sweep(
+    sweep: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    *,
+    retry_failed: bool = False,
+    progress: Progress | None = None,
+) -> Results:
+    """Runs what `out` (default `results/NAME`) lacks of a sweep file or dict, and writes the tables and report.
+
+    `workers` defaults to every core, and 0 runs in this process; `address` names a Ray cluster. Failed runs are
+    rows of the results, and a warning. Raises InputError before any run, or SweepError if the sweep cannot finish.
+    """
+    results = execute(load_sweep(sweep), out, workers, address, retry_failed=retry_failed, progress=progress)
+    write_outputs(results)
+    if digest := digest_of_failures(results._study, results._folder):
+        _log.warning(digest)
+    return results
+
+
+def execute(
+    sweep: Sweep,
+    out: str | os.PathLike[str] | None,
+    workers: int | None,
+    address: str | None,
+    *,
+    retry_failed: bool = False,
+    progress: Progress | None = None,
+) -> Results:
+    """Does the design's rounds, one after another. What has finished is stored however this ends."""
+    if workers is not None and (not isinstance(workers, int) or workers < 0 or (workers == 0 and address)):
+        raise InputError(f"`workers` cannot be {workers!r}.\nGive 1 or more, or 0 (with no address) for this process.")
+    folder, planner = Folder.of_sweep(sweep.outline.name, out), Planner(sweep)
+    with folder.claimed() as files, contextlib.closing(_Work(sweep, files, workers, address, progress)) as work:
+        for warning in sweep.warnings:
+            _log.warning(warning)
+        for note in sweep.notes:
+            _log.info(note)
+        write_atomically(folder.sweep_file, resolved_text(sweep))
+        rounds, cells = designs.rounds(sweep.outline), []
+        requests = next(rounds, None)
+        while requests is not None:
+            this_round = Round(planner, requests)
+            cells.append(this_round.cells)
+            folder.write_plan(Plan(sweep.outline, pa.concat_tables(cells), sweep.planned_runs))
+            if not work.complete(this_round, retry_failed):
+                digest = digest_of_failures(folder.read_study(files), folder)
+                raise SweepError(f"The sweep was stopped early, because its first runs all failed alike.\n{digest}")
+            try:
+                requests = rounds.send(files.lookup(this_round.keys).to_pandas())
+            except StopIteration:
+                requests = None
+        if work.done != sweep.planned_runs:  # an adaptive design needed fewer than it might have
+            folder.write_plan(Plan(sweep.outline, pa.concat_tables(cells), work.done))
+        if not work.has_run:
+            _log.info("All %s runs are already in %s.", f"{work.done:,}", folder.path)
+        return Results(folder, folder.read_study(files))
+
+
+class _Work:
+    """Runs what the store lacks. Ray starts only when a first run is missing."""
+
+    def __init__(
+        self, sweep: Sweep, files: RunFiles, workers: int | None, address: str | None, progress: Progress | None
+    ) -> None:
+        self._sweep, self._files, self._workers, self._address = sweep, files, workers, address
+        self._progress = progress or (lambda done, planned: None)
+        self._executor: Executor | None = None
+        self._any_succeeded = False
+        self.done = 0
+
+    @property
+    def has_run(self) -> bool:
+        return self._executor is not None
+
+    def complete(self, this_round: Round, retry_failed: bool) -> bool:
+        """False if it gave up, because every run fails."""
+        status = self._files.lookup(this_round.keys)["status"]
+        is_ok = pc.equal(status, "ok").fill_null(False).to_numpy()
+        self._any_succeeded |= bool(is_ok.any())
+        jobs = this_round.jobs(~is_ok if retry_failed else np.asarray(status.is_null()))
+        end = self.done + len(status)
+        self.done = end - sum(len(job.seeds) for job in jobs)
+        if not jobs:
+            return True
+        scheduler = self._scheduler if self.has_run else self._start(jobs)
+        watch = Watch(jobs, any_succeeded=self._any_succeeded)
+        try:
+            for finished in scheduler.run(jobs):
+                if finished is not None:
+                    self._files.append(this_round.rows(*finished))
+                    self.done += len(finished.columns["status"])
+                    self._any_succeeded |= "ok" in finished.columns["status"]
+                    if watch.sees_it_broken(*finished) and self.done < end:
+                        return False
+                self._files.flush_if_due()
+                self._progress(self.done, self._sweep.planned_runs)
+        finally:
+            self._files.flush()
+        return True
+
+    def close(self) -> None:
+        if self._executor is not None:
+            self._executor.close()
+
+    def _start(self, jobs: Sequence[Job]) -> Scheduler:
+        self._executor = start_executor(self._sweep.workload, self._workers, self._address)
+        if self._executor.is_local:  # once here, while Ray starts, rather than once in every worker
+            warm_up(self._sweep.workload, jobs, lambda: _log.info("Compiling for this machine; later runs reuse it."))
+        import_writers()
+        self._scheduler = Scheduler(self._executor)
+        return self._scheduler

@@ -1,0 +1,182 @@
+"""The `problem` and `test_problems` entries."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from raytune_meta import problems as built_in
+from raytune_meta.execution.workload import BuiltInProblem, ProblemSource
+from raytune_meta.problems.base import Problem
+from raytune_meta.problems.user import Instance, UserProblem, box
+from raytune_meta.spec.nodes import Node
+from raytune_meta.spec.references import Surroundings, is_function
+from raytune_meta.study import ProblemInfo
+from raytune_meta.usercode.bundle import Bundle
+
+MAX_COORDINATES = 100_000_000
+BUILT_IN_KEYS = ("name", "dim", "shift", "data", "label")
+FUNCTION_KEYS = ("function", "lower", "upper", "dim", "label", "optimum", "constraints", "vectorized", "maximize")
+INSTANCE_KEYS = ("name", "dim", "label", "optimum", "maximize")
+_SYNONYMS = {"maximise": "maximize", "vectorised": "vectorized"}
+_SHIFTED = "_shifted"
+
+
+class Entry(NamedTuple):
+    """A problem that is named but not yet built, so that limits can be checked first."""
+
+    node: Node
+    label: str
+    dim: int
+    source: built_in.ProblemRef | UserProblem | Instance
+    held_out: bool = False
+    twin_of: str | None = None
+
+
+def read_entries(
+    fields: Mapping[str, Node], surroundings: Surroundings, *, for_commands: bool, default_dim: int | None = None
+) -> list[Entry]:
+    dims = [item.count() for item in fields["dim"].items()] if "dim" in fields else [default_dim]
+    entries: dict[tuple[str, int], Entry] = {}
+    for key in filter(fields.__contains__, ("problem", "test_problems")):
+        for item in fields[key].items():
+            read = _instances if for_commands else _functions if _names_a_function(item) else _built_ins
+            for entry in read(item, dims, surroundings):
+                if entry.label == "all" or (entry.label, entry.dim) in entries:
+                    clash = (
+                        "tables use that name for all problems together"
+                        if entry.label == "all"
+                        else "it is there twice"
+                    )
+                    item.fail(f"`{entry.label}` cannot be added: {clash}.\nRemove it, or give it its own `label`.")
+                entries[entry.label, entry.dim] = entry._replace(held_out=key == "test_problems")
+    return list(entries.values())
+
+
+def _names_a_function(node: Node) -> bool:
+    if node.is_mapping:
+        return any(key.lower() in ("function", "lower", "upper") for key in node.value)
+    if not isinstance(node.value, Problem) and is_function(node):
+        node.fail("A function needs its box.\nWrite `{function: model.py:cost, lower: -5, upper: 5, dim: 4}`.")
+    return False
+
+
+def _own_dims(fields: Mapping[str, Node]) -> list[int]:
+    return [item.count() for item in fields["dim"].items()] if "dim" in fields else []
+
+
+def _built_ins(node: Node, dims: Sequence[int | None], surroundings: Surroundings) -> list[Entry]:
+    fields = node.fields(BUILT_IN_KEYS, "{name: sphere}") if node.is_mapping else {"name": node}
+    if "name" not in fields:
+        node.fail("A problem has a `name` or a `function`.\nWrite it like `{name: sphere, dim: 50}`.")
+    if isinstance(given := fields["name"].value, Problem):
+        node.fail(f"A sweep takes a built-in problem by name.\nWrite {{'name': '{given.name}', 'dim': {given.dim}}}.")
+    name, own_dims = fields["name"].text().lower(), _own_dims(fields)
+    shift = name.endswith(_SHIFTED) or ("shift" in fields and fields["shift"].flag())
+    name = name.removesuffix(_SHIFTED)
+    data = str(surroundings.path(fields["data"])) if "data" in fields else None
+    with node.blamed():
+        if name in built_in.SUITES:  # a `dim` or `shift` for a whole suite reaches the members that can take it
+            members = [member.name for member in built_in.suite_members(name)]
+            refs = [built_in.make_ref(member, None, False, data, dim) for member in members for dim in own_dims or dims]
+            refs = [dataclasses.replace(ref, shift=shift and built_in.can_shift(ref)) for ref in refs]
+        elif own_dims:
+            refs = [built_in.make_ref(name, dim, shift, data) for dim in own_dims]
+        else:
+            refs = [built_in.make_ref(name, None, shift, data, dim) for dim in dims]
+    if "label" in fields and name in built_in.SUITES:
+        fields["label"].fail("A suite's members cannot share one label.\nRemove `label`.")
+    label = fields["label"].text() if "label" in fields else None
+    return [Entry(node, label or ref.name + _SHIFTED * ref.shift, ref.dim, ref) for ref in dict.fromkeys(refs)]
+
+
+def _functions(node: Node, dims: Sequence[int | None], surroundings: Surroundings) -> list[Entry]:
+    fields = node.fields(FUNCTION_KEYS, "", _SYNONYMS | {"name": "function"})
+    if missing := [key for key in ("function", "lower", "upper") if key not in fields]:
+        node.fail(
+            f"This problem has no `{missing[0]}`.\nWrite `{{function: model.py:cost, lower: -5, upper: 5, dim: 4}}`."
+        )
+    lower, upper = (_bound(fields[key]) for key in ("lower", "upper"))
+    function = surroundings.function(fields["function"])
+    constraints = surroundings.function(fields["constraints"]) if "constraints" in fields else None
+    vectorized = "vectorized" in fields and fields["vectorized"].flag()
+    has_lists = isinstance(lower, list) or isinstance(upper, list)
+    entries = []
+    for dim in _own_dims(fields) or ([None] if has_lists else [dim or 30 for dim in dims]):
+        if dim is not None and dim > MAX_COORDINATES // 10:
+            node.fail(f"Population times dimension may not pass the limit of {MAX_COORDINATES:,}.\nLower `dim`.")
+        with node.blamed():
+            low, high = box(lower, upper, dim)
+        problem = UserProblem(function, low, high, constraints, vectorized=vectorized, **_sense(fields))
+        entries.append(Entry(node, fields["label"].text() if "label" in fields else function.name, low.size, problem))
+    return entries
+
+
+def _bound(node: Node) -> float | list[float]:
+    return [item.number() for item in node.items()] if isinstance(node.value, list) else node.number()
+
+
+def _sense(fields: Mapping[str, Node]) -> dict[str, Any]:
+    optimum = float(fields["optimum"].number()) if "optimum" in fields else None
+    return {"optimum": optimum, "maximize": "maximize" in fields and fields["maximize"].flag()}
+
+
+def _instances(node: Node, dims: Sequence[int | None], surroundings: Surroundings) -> list[Entry]:
+    fields = node.fields(INSTANCE_KEYS, "", _SYNONYMS) if node.is_mapping else {"name": node}
+    if "name" not in fields:
+        node.fail("A command's problem has a `name`.\nWrite it like `{name: graph.txt, optimum: 0}`.")
+    name = fields["name"].text()
+    file = surroundings.existing_file(name)
+    with node.blamed():
+        bundle = None if file is None else Bundle.of(surroundings.folder, [file])
+    label = fields["label"].text() if "label" in fields else name
+    sizes = _own_dims(fields) or [dim or 0 for dim in dims]
+    return [Entry(node, label, dim, Instance(name, dim, bundle, **_sense(fields))) for dim in sizes]
+
+
+def with_shifted_twins(entries: Sequence[Entry], node: Node) -> list[Entry]:
+    """For the audit of centre bias: each problem that can move is also run with its optimum moved."""
+    by_source = {entry.source: entry for entry in entries}
+    for entry in entries:
+        ref = entry.source
+        if isinstance(ref, built_in.ProblemRef) and not ref.shift and built_in.can_shift(ref):
+            moved = dataclasses.replace(ref, shift=True)
+            twin = by_source.get(moved) or entry._replace(label=entry.label + _SHIFTED, source=moved)
+            by_source[moved] = twin._replace(twin_of=entry.label)
+    twins = [entry for entry in by_source.values() if entry.twin_of]
+    if not twins:
+        node.fail(
+            "`centre_bias` needs a built-in problem that can be shifted and is not yet.\nAdd one, such as sphere."
+        )
+    return [entry for entry in entries if entry.source not in {twin.source for twin in twins}] + twins
+
+
+def build(entry: Entry) -> tuple[ProblemSource, ProblemInfo]:
+    source = entry.source
+    placed = ProblemInfo(entry.label, entry.dim, held_out=entry.held_out, twin_of=entry.twin_of)
+    if not isinstance(source, built_in.ProblemRef):
+        constrained = isinstance(source, UserProblem) and source.constraints is not None
+        return source, dataclasses.replace(
+            placed, optimum=source.optimum, maximize=source.maximize, constrained=constrained
+        )
+    with entry.node.blamed():
+        problem = built_in.load_problem(source)
+        data = None if source.data is None else Bundle.of(Path(source.data), built_in.data_files(source))
+        built = BuiltInProblem(source, built_in.problem_fingerprint(source), data)
+    return built, dataclasses.replace(
+        placed,
+        optimum=None if problem.optimum is None else float(problem.optimum),
+        maximize=problem.maximize,
+        constrained=problem._constraints is not None,
+        centred=_is_centred(problem),
+        note=problem.note,
+    )
+
+
+def _is_centred(problem: Problem) -> bool:
+    if problem.minimizer is None:
+        return False
+    offset = np.abs(problem.minimizer - (problem.lower + problem.upper) / 2)
+    return bool((offset <= 0.05 * (problem.upper - problem.lower)).all())

@@ -1,0 +1,108 @@
+"""A Sweep back as a sweep file, with every default spelt out and paths that work from the results folder."""
+
+import dataclasses
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from raytune_meta.algorithms.user import Command
+from raytune_meta.execution.workload import AlgorithmSource, BuiltInProblem, ProblemSource
+from raytune_meta.problems.user import Instance
+from raytune_meta.spec.sweep import Sweep
+from raytune_meta.study import AlgorithmInfo, Factor, ProblemInfo
+
+
+class _Dumper(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
+# Our reader takes these for numbers or booleans, and YAML 1.1 does not: as text, they need quotes.
+_Dumper.add_implicit_resolver("!ours", re.compile(r"[-+.]?\d.*|(?i:true|false|null)$"), None)
+
+
+def resolved_text(sweep: Sweep) -> str:
+    return "# The sweep as it ran, with its defaults filled in.\n" + _dump(_document(sweep))
+
+
+def tuned_text(resolved: str, winners: Mapping[str, Mapping[str, Any]]) -> str:
+    """A runnable sweep of the tuned settings, from the resolved text of the sweep that found them."""
+    document = yaml.safe_load(resolved)
+    entries = [entry for entry in document["algorithm"] if entry["label"] in winners]
+    for entry in entries:
+        entry["fixed"] = entry.get("fixed", {}) | dict(winners[entry["label"]])
+        entry.pop("vary", None)
+    document |= {"name": f"{document['name']}_best", "algorithm": entries}
+    if len(entries) == 1:
+        document["fixed"] = entries[0].pop("fixed")
+        document["algorithm"] = entries[0]["name"] if entries[0].get("name") == entries[0]["label"] else entries[0]
+    document["problems"] += document.pop("test_problems", [])
+    del document["design"]
+    return "# The tuned settings, ready to run.\n" + _dump(document)
+
+
+def _dump(document: Mapping[str, Any]) -> str:
+    return yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=116)
+
+
+def _document(sweep: Sweep) -> dict[str, Any]:
+    outline, workload = sweep.outline, sweep.workload
+    problems = [
+        (info, _problem(info, source)) for info, source in zip(outline.problems, workload.problems, strict=True)
+    ]
+    has_commands = any(isinstance(source, Command) for source in workload.algorithms)
+    return _without_blanks(
+        name=outline.name,
+        base=str(sweep.surroundings.folder) if has_commands else None,
+        algorithm=[_algorithm(*pair) for pair in zip(outline.algorithms, workload.algorithms, strict=True)],
+        problems=[entry for info, entry in problems if not info.held_out],
+        test_problems=[entry for info, entry in problems if info.held_out],
+        design=_without_blanks(**dataclasses.asdict(outline.design)),
+        budget=dict(outline.budget),
+        runs=outline.runs,
+        seed=outline.seed,
+        analysis=_without_blanks(**dataclasses.asdict(outline.analysis)),
+        timeout=workload.timeout,
+        files=list(map(Path.as_posix, sweep.surroundings.files)),
+    )
+
+
+def _without_blanks(**entries: Any) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value is not False and value not in (None, [], {})}
+
+
+def _algorithm(info: AlgorithmInfo, source: AlgorithmSource) -> dict[str, Any]:
+    what = {"command": list(source.arguments)} if isinstance(source, Command) else {"name": info.name}
+    vary = {factor.name: _factor(factor) for factor in info.factors}
+    return _without_blanks(**what, label=info.label, fixed=dict(info.fixed), vary=vary)
+
+
+def _factor(factor: Factor) -> Any:
+    when = {other: list(values) for other, values in factor.when.items()}
+    if factor.levels is not None:
+        return {"values": list(factor.levels), "when": when} if when else list(factor.levels)
+    return _without_blanks(low=factor.low, high=factor.high, type=factor.kind, log=factor.log, when=when)
+
+
+def _problem(info: ProblemInfo, source: ProblemSource) -> dict[str, Any]:
+    if isinstance(source, BuiltInProblem):
+        ref, label = source.ref, None if info.label == source.ref.name else info.label
+        return _without_blanks(name=ref.name, dim=ref.dim, shift=ref.shift, data=ref.data, label=label)
+    common = {"dim": info.dim or None, "label": info.label, "optimum": source.optimum, "maximize": source.maximize}
+    if isinstance(source, Instance):
+        return _without_blanks(name=source.name, **common)
+    lower, upper = (
+        side.tolist() if (side != side[0]).any() else side[0].item() for side in (source.lower, source.upper)
+    )
+    constraints = source.constraints and source.constraints.reference
+    return _without_blanks(
+        function=source.function.reference,
+        lower=lower,
+        upper=upper,
+        constraints=constraints,
+        vectorized=source.vectorized,
+        **common,
+    )

@@ -1,0 +1,161 @@
+"""A results folder: recognising one, claiming it for a sweep, and the files at its top."""
+
+import contextlib
+import datetime
+import importlib.metadata
+import json
+import os
+import platform
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import filelock
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from raytune_meta import __version__
+from raytune_meta.errors import InputError
+from raytune_meta.files import TEMPORARY_PATTERN, replacing, write_atomically
+from raytune_meta.store.cells import Plan, read_plan, write_plan
+from raytune_meta.store.runs import RunFiles, holds_runs
+from raytune_meta.store.schema import BULKY, FORMAT_NAME, FORMAT_VERSION
+from raytune_meta.study import Study
+
+_PACKAGES = ("numpy", "numba", "scipy", "pandas", "pyarrow", "optuna", "ray", "cmaes")
+_HARMLESS = (".lock", ".DS_Store", ".gitkeep", TEMPORARY_PATTERN)
+_FLAT_ROWS_AT_ONCE = 50_000
+
+
+class Folder:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path).expanduser()
+        self.runs = self.path / "runs"
+        self.sweep_file = self.path / "sweep.yaml"
+        self.best_file = self.path / "best.yaml"
+        self.journal = self.path / "optuna.log"
+        self.tables = self.path / "tables"
+        self.flat_runs = self.path / "results.parquet"
+        self._manifest = self.path / "manifest.json"
+        self._plan = self.path / "plan.parquet"
+        self._lock = self.path / ".lock"
+
+    @classmethod
+    def of_sweep(cls, name: str, out: str | os.PathLike[str] | None) -> "Folder":
+        return cls(Path("results", name) if out is None else out)
+
+    def check_usable(self) -> None:
+        """Refuses a path that holds anything but results that this version can add to."""
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"{self.path} is a file, and results need a folder.\nChoose another `--out`.")
+        if self._read_manifest() is not None or holds_runs(sorted(self.runs.glob("*.parquet"))):
+            return
+        others = sorted(path.name for path in self.path.glob("*") if not any(map(path.match, _HARMLESS)))
+        if others:
+            raise InputError(
+                f"{self.path} is not empty and is not a results folder: it holds {', '.join(others[:3])}"
+                f"{' and more' if len(others) > 3 else ''}.\nNothing was touched. Choose a new or empty `--out`."
+            )
+
+    @contextlib.contextmanager
+    def claimed(self) -> Iterator[RunFiles]:
+        """Makes this process the one writer. The system drops the lock when the process ends, however it ends."""
+        try:
+            self.check_usable()
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock = filelock.FileLock(self._lock).acquire(timeout=0.5)  # `status` holds it for an instant
+        except filelock.Timeout:
+            raise InputError(
+                f"Another sweep is running in {self.path}.\nWait for it (`status` shows how far it is), or choose "
+                "another `--out`."
+            ) from None
+        except (PermissionError, NotADirectoryError, FileNotFoundError) as error:
+            raise InputError(f"{self.path} cannot be written: {error.strerror}.\nChoose another `--out`.") from None
+        with lock:
+            write_atomically(self._manifest, json.dumps(_new_manifest(), indent=2) + "\n", durable=True)
+            self.runs.mkdir(exist_ok=True)
+            for leftover in self.runs.glob(TEMPORARY_PATTERN):
+                leftover.unlink()
+            yield RunFiles(self.runs, set_aside=self.path / "set_aside")
+
+    def is_claimed(self) -> bool:
+        try:
+            with filelock.FileLock(self._lock, timeout=0):
+                return False
+        except filelock.Timeout:
+            return True
+        except OSError:
+            return False  # a read-only copy
+
+    def write_plan(self, plan: Plan) -> None:
+        write_plan(self._plan, plan)
+
+    def read_study(self, files: RunFiles | None = None) -> Study:
+        from raytune_meta.store.rows import finished_runs
+
+        manifest = self._read_manifest()
+        if manifest is None:
+            what = "is not a results folder" if self.path.exists() else "does not exist"
+            raise InputError(f"{self.path} {what}.\nName the folder that a sweep wrote, such as results/csa_alpha.")
+        try:
+            plan = read_plan(self._plan)
+        except (OSError, pa.ArrowException):
+            raise InputError(
+                f"{self._plan} is missing or damaged, or the sweep is only just starting.\n"
+                "Run the sweep again: it rebuilds that file, and keeps every stored run."
+            ) from None
+        stored = files or RunFiles(self.runs)
+        runs, file_numbers, row_numbers = finished_runs(plan, stored)
+
+        def traces(rows: Sequence[int]) -> pa.Table:
+            chosen = np.asarray(rows, dtype=np.intp)
+            return stored.bulky(file_numbers[chosen], row_numbers[chosen])
+
+        return Study(plan.outline, runs, plan.planned_runs, traces, manifest)
+
+    def write_flat_runs(self, study: Study) -> None:
+        """In slices, so that the traces of a large sweep are never all in memory."""
+        runs = study.runs
+        mixed = [name for name in runs if runs[name].dtype == object and runs[name].dropna().map(type).nunique() > 1]
+        texts = {name: runs[name].map(str, na_action="ignore") for name in mixed}  # a Parquet column has one type
+        light = pa.Table.from_pandas(runs.assign(**texts), preserve_index=False)
+        split = light.column_names.index("message") + 1
+
+        def piece(start: int) -> pa.Table:
+            table = light.slice(start, _FLAT_ROWS_AT_ONCE)
+            bulky = study.traces(range(start, start + len(table)))
+            for offset, name in enumerate(BULKY):
+                table = table.add_column(split + offset, name, bulky[name])
+            return table
+
+        repetitive = [name for name in light.column_names if name.startswith(("algorithm", "problem", "params_"))]
+        schema = piece(len(light)).schema
+        with replacing(self.flat_runs) as path, pq.ParquetWriter(path, schema, use_dictionary=repetitive) as writer:
+            for start in range(0, len(light), _FLAT_ROWS_AT_ONCE):
+                writer.write_table(piece(start))
+
+    def _read_manifest(self) -> dict[str, Any] | None:
+        try:
+            manifest = json.loads(self._manifest.read_bytes())
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError, ValueError):
+            return None
+        if not isinstance(manifest, dict) or manifest.get("format") != FORMAT_NAME:
+            return None
+        if manifest.get("format_version") != FORMAT_VERSION:
+            raise InputError(
+                f"{self.path} is in results format {manifest.get('format_version')}, newer than the format "
+                f"{FORMAT_VERSION} that raytune_meta {__version__} knows.\nUpgrade raytune_meta; nothing was touched."
+            )
+        return manifest
+
+
+def _new_manifest() -> dict[str, Any]:
+    versions = {name: importlib.metadata.version(name) for name in _PACKAGES}
+    return {
+        "format": FORMAT_NAME,
+        "format_version": FORMAT_VERSION,
+        "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        "packages": {"raytune_meta": __version__, "python": platform.python_version(), **versions},
+        "machine": {"system": platform.system(), "architecture": platform.machine(), "cores": os.cpu_count()},
+    }

@@ -1,0 +1,1 @@
+"""Users' functions and files: finding them, telling when they change, and carrying them to workers."""

@@ -1,0 +1,49 @@
+"""Which of a user's own files a Python file imports."""
+
+import ast
+import sysconfig
+from collections.abc import Iterator
+from pathlib import Path
+
+_LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1])
+
+
+def is_library(file: str | Path | None) -> bool:
+    """Whether a module's file is installed code, which every worker is expected to have."""
+    if file is None:
+        return True
+    path = Path(file)
+    return bool({"site-packages", "dist-packages"} & set(path.parts)) or any(map(path.is_relative_to, _LIBRARIES))
+
+
+def with_siblings(file: Path, root: Path) -> set[Path]:
+    """The file, and every file under `root` that it imports, directly or not, at the top or inside a function."""
+    reached, waiting = set(), [file]
+    while waiting:
+        path = waiting.pop()
+        if path not in reached:
+            reached.add(path)
+            waiting += _imported_files(path, root)
+    return reached
+
+
+def module_files(folder: Path, dotted_name: str) -> Iterator[Path]:
+    """The files that importing a name from a folder runs: each package's `__init__`, then the module."""
+    for part in filter(None, dotted_name.split(".")):
+        folder = folder / part
+        yield from filter(Path.is_file, (folder / "__init__.py", folder.parent / f"{part}.py"))
+
+
+def _imported_files(path: Path, root: Path) -> Iterator[Path]:
+    try:
+        tree = ast.parse(path.read_bytes())
+    except (SyntaxError, ValueError):
+        return  # importing the file reports it, with its line
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            for alias in node.names:
+                yield from module_files(root, alias.name)
+        elif isinstance(node, ast.ImportFrom) and node.level <= len(path.parents):
+            folder = path.parents[node.level - 1] if node.level else root
+            for alias in node.names:
+                yield from module_files(folder, f"{node.module or ''}.{alias.name}")
