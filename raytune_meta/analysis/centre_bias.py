@@ -3,6 +3,8 @@
 Kudela (2022), doi:10.1038/s42256-022-00579-0: shift the optimum, and see by what factor the error grows.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -27,7 +29,8 @@ def centre_bias(study: Study, layout: Layout) -> tuple[dict[str, pd.DataFrame], 
     if not twins:
         return {}, [Statement("centre_bias", "Centre bias was not tested: no problem has a known optimum to shift.")]
     errors = floats(study.runs["error"])
-    rows, statements = [], []
+    rows: list[tuple[Any, ...]] = []
+    statements = []
     for index, own in rows_by(layout.algorithm):
         label = outline.algorithms[index].label
         own = own[layout.usable[own] & layout.distinct[own]]
@@ -83,7 +86,7 @@ def _sentence(label: str, where: str, ratio: float, low: float, high: float, ver
         return f"{label} is drawn to the centre of the box: {change}. Judge and tune it on shifted problems."
     if verdict == _NOT_BIASED:
         return f"{label} shows no centre bias: {change}, and more than {_THRESHOLD} would mark one."
-    return f"Whether {label} is drawn to the centre is undecided: {change}. More runs would place it above or below {_THRESHOLD}."
+    return f"{label} may be drawn to the centre: {change}. More runs would place that above or below {_THRESHOLD}."
 
 
 def _hint(outline: Outline) -> list[Statement]:

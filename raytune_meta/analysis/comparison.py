@@ -101,7 +101,7 @@ def _field(study: Study, layout: Layout, response: Floats) -> _Field:
 
 def _mean_by_seed(values: Floats, runs: np.ndarray) -> Floats:
     _, seed, counts = np.unique(runs, return_inverse=True, return_counts=True)
-    return np.bincount(seed, values / counts[seed])
+    return np.bincount(seed, values / counts[seed]).astype(float)
 
 
 def _verdicts(p_adjusted: pd.Series, first_is_better: pd.Series, significance: float) -> np.ndarray:
@@ -190,7 +190,8 @@ def _overall(tables: dict[str, pd.DataFrame], field: _Field, significance: float
         opening = f"Over {problems} problems, all have the same mean rank."
     else:
         verb = "has" if len(leaders) == 1 else "share"
-        opening = f"Over {problems} problems, {listing(leaders)} {verb} the best mean rank ({ranks['mean_rank'][0]:.2f} of {len(ranks)})."
+        rank = f"{ranks['mean_rank'][0]:.2f} of {len(ranks)}"
+        opening = f"Over {problems} problems, {listing(leaders)} {verb} the best mean rank ({rank})."
     needed = _problems_needed(field.pairs, significance)
     if problems < needed:
         return f"{opening} That is too few problems for any pair to differ in general: the test needs {needed}."

@@ -77,10 +77,9 @@ def morris_estimates(panel: Panel) -> list[Estimate]:
             p_signed = min(2 * rows_above_zero(np.stack([signed, -signed])).min(), 1.0)
             p_size = float(either(p_signed, _above_the_least(effects, j)))
             p_scatter = max(_above_the_least(effects - effects.mean(axis=2, keepdims=True), j), p_size)
-        size = (unit * limit for limit in _mean_size(own))
-        scatter = (unit * limit for limit in _scatter(centred))
-        estimates.append(Estimate(factor.name, "mu_star", *size, p_size, note=note))
-        estimates.append(Estimate(factor.name, "sigma", *scatter, p_scatter, note=note))
+        for measure, interval, p_value in ("mu_star", _mean_size(own), p_size), ("sigma", _scatter(centred), p_scatter):
+            value, low, high = (unit * limit for limit in interval)
+            estimates.append(Estimate(factor.name, measure, value, low, high, p_value, note=note))
     signal, noise = signal_and_noise(panel.by_set(panel.y), 2 * _GROUPS)
     return [*estimates, noise_estimate(noise, signal + noise, panel.y)]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis.inference import effect_test, mean_test
+from raytune_meta.analysis.inference import either, mean_test, sign_flip_test
 from raytune_meta.analysis.jackknife import cross, ratio, seed_variance
 from raytune_meta.analysis.layout import Flags, Floats, Ints
 from raytune_meta.analysis.panel import Estimate, Panel, noise_estimate, variance_interval
@@ -131,10 +131,9 @@ def _estimates(panel: Panel, terms: list[_Term], signal: Floats, noise: Floats) 
             estimates.append(estimate._replace(note="one run cannot tell an effect from noise"))
             continue
         bias = term.contrast.var(axis=2, ddof=1).sum(axis=1) / panel.seeds
-        value, low, high = variance_interval(share, bias, total, term.df)
-        if term.of_ranks is None:
-            p_value = mean_test(term.contrast, term.df)
-        else:
-            p_value = effect_test(term.contrast, term.of_ranks, term.df)
+        p_value = mean_test(term.contrast, term.df)
+        value, low, high = variance_interval(share, bias, total, term.df, p_value)
+        if term.of_ranks is not None:
+            p_value = float(either(p_value, sign_flip_test(term.of_ranks)))
         estimates.append(estimate._replace(value=value, low=low, high=high, p_value=p_value))
     return [*estimates, noise_estimate(noise, total, panel.y)] if terms else []

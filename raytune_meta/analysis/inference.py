@@ -10,6 +10,7 @@ from scipy.special import chdtrc, fdtrc, stdtr
 from raytune_meta.analysis.layout import Floats
 
 NEGLIGIBLE = 1e-9  # in standard deviations of the response: what rounding leaves of an exact zero
+_AGREED = 0.02  # a p-value that three seeds can reach
 
 
 def midranks(values: Floats) -> Floats:
@@ -41,7 +42,7 @@ def mean_test(contrast: Floats, most_df: float) -> float:
     if np.abs(mean).max() < NEGLIGIBLE:
         return 1.0
     # Runs that end in one of two places can agree exactly by luck, though never with less chance than this.
-    luck = 2.0 ** (1 - seeds * max(np.count_nonzero(np.abs(mean) >= NEGLIGIBLE), 2))
+    luck = 2.0 ** (1 - seeds * max(int(np.count_nonzero(np.abs(mean) >= NEGLIGIBLE)), 2))
     residual = contrast - mean
     scatter = np.square(residual).sum()
     if scatter < NEGLIGIBLE**2 * np.square(mean).sum():
@@ -50,7 +51,11 @@ def mean_test(contrast: Floats, most_df: float) -> float:
     room = seeds - 1 - box
     df = np.clip((seeds * box - 2) / room, 1, most_df) if room > 1e-9 else most_df
     ratio = seeds * np.square(mean).sum() / (scatter / (seeds - 1))
-    return max(float(fdtrc(df, df * (seeds - 1), ratio)), luck)
+    p_value = max(float(fdtrc(df, df * (seeds - 1), ratio)), luck)
+    # Few seeds cannot show how many rows hang together, so they must also agree on the size of the pattern found.
+    if 2 < seeds < most_df and (doubt := _pattern_test(contrast)) > _AGREED:
+        return max(p_value, doubt)
+    return p_value
 
 
 def sign_flip_test(contrast: Floats) -> float:
@@ -83,6 +88,14 @@ def rows_above_zero(samples: Floats) -> Floats:
     """The one-sided t test of each row of independent samples."""
     size = samples.shape[-1]
     return above_zero(samples.mean(axis=-1), samples.var(axis=-1, ddof=1) / size, size - 1)
+
+
+def _pattern_test(contrast: Floats) -> float:
+    """Student's test of how strongly each seed shows the mean pattern of the others."""
+    seeds, total = contrast.shape[1], contrast.sum(axis=1)
+    shown = (total @ contrast - np.square(contrast).sum(axis=0)) / (seeds - 1)
+    scatter = shown.var(ddof=1) / np.square(total / seeds).sum()
+    return float(fdtrc(1, seeds - 1, seeds * max(shown.mean(), 0.0) / max(scatter, NEGLIGIBLE**4)))
 
 
 def _squared_gram(matrix: Floats) -> float:

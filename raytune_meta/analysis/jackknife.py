@@ -7,11 +7,12 @@ gives replicates, and their scatter gives the interval. An axis of length 1 is n
 """
 
 import numpy as np
-from scipy.special import fdtri, stdtrit
+from scipy.special import fdtri, ndtri, stdtrit
 
 from raytune_meta.analysis.layout import Floats, Ints
 
 Interval = tuple[float, float, float]  # the estimate, and its 95 % limits
+_NO_VARIANCE = 1e-12  # of a response whose standard deviation is 1
 
 
 def seed_mean(values: Floats) -> Floats:
@@ -63,7 +64,7 @@ def point_mean(values: Floats, groups: int) -> Floats:
 
 def ratio(part: Floats, whole: Floats) -> Floats:
     """Leaving out one seed can take all the variance with it, so the divisor is kept from vanishing."""
-    return part / np.maximum(whole, np.maximum(0.05 * whole[..., :1, :1], 1e-300))
+    return part / np.maximum(whole, np.maximum(0.05 * whole[..., :1, :1], _NO_VARIANCE))
 
 
 def uncertainty(replicates: Floats) -> tuple[float, float]:
@@ -77,10 +78,24 @@ def uncertainty(replicates: Floats) -> tuple[float, float]:
     both = replicates[1:, 1:]
     cells = (groups - 1) * (seeds - 1)
     twice = cells * np.mean(np.square(both - both.mean(axis=0) - both.mean(axis=1, keepdims=True) + both.mean()))
-    if by_seeds <= twice * fdtri(seeds - 1, cells, 0.95) or by_seeds < 1e-30:
+    if by_seeds <= twice * fdtri(seeds - 1, cells, 0.75) or by_seeds < 1e-30:
         return by_points, groups - 1
     variance = by_points + by_seeds - twice
     return variance, variance**2 / (by_points**2 / (groups - 1) + (by_seeds - twice) ** 2 / (seeds - 1))
+
+
+def _reach(replicates: Floats, df: float) -> tuple[float, float]:
+    """How many standard errors an interval extends down and up.
+
+    Student's t, lengthened by Johnson's (1978) term for skewness on the side where rare runs could move the estimate.
+    """
+    t, skews = t_quantile(df), []
+    for axis in replicates[1:, 0], replicates[0, 1:]:
+        influence = axis.mean() - axis if len(axis) > 2 else np.zeros(1)
+        if (size := np.square(influence).sum()) > 1e-30:
+            skews.append((size, (influence**3).sum() / size**1.5))
+    lean = max(skews, default=(0.0, 0.0))[1] * (2 * min(t, 2.5) ** 2 + 1) / 6
+    return t + max(-lean, 0.0), t + max(lean, 0.0)
 
 
 def t_quantile(df: float) -> float:
@@ -95,7 +110,7 @@ def plain_interval(replicates: Floats, most: float = np.inf) -> Interval:
     return _clipped((value, min(value, most) - margin, inside + margin), most)
 
 
-def share_interval(replicates: Floats, chance: float, df: float) -> Interval:
+def share_interval(replicates: Floats, chance: float, df: float, p_value: float = 1.0) -> Interval:
     """For a share of variance that noise alone, with `df` degrees of freedom, would have made `chance` larger.
 
     Built on Fisher's scale, atanh of the root of the uncorrected share, where the scatter hardly depends on it.
@@ -111,9 +126,11 @@ def share_interval(replicates: Floats, chance: float, df: float) -> Interval:
     # A jackknife counts the variance of noise squared twice; normal theory gives the least that it can be.
     once = 1 - floor * (1 - 1 / df) / (2 * centre)
     spread = np.sqrt(once * max(error**2 / (4 * centre * (1 - centre) ** 2), floor / df))
-    margin = t_quantile(freedom) * spread
-    limits = max(np.arctanh(np.sqrt(raw)) - margin, 0.0), np.arctanh(np.sqrt(centre)) + margin
+    down, up = _reach(replicates, freedom)
+    limits = max(np.arctanh(np.sqrt(raw)) - down * spread, 0.0), np.arctanh(np.sqrt(centre)) + up * spread
     low, high = np.tanh(limits) ** 2 * (1 + chance) - chance
+    if low <= 0 and p_value < 0.05:  # the test is the sharper judge of zero: Miettinen's test-based limit
+        low = value * (1 - ndtri(0.025) / ndtri(max(p_value, 1e-4) / 2)) ** 2
     return _clipped((value, low, max(high, value)), 1.0)
 
 

@@ -115,7 +115,9 @@ def _pulls(panel: Panel, codes: Ints, points: Ints, mean: Floats) -> Floats:
     sizes = np.bincount(codes)
     pull = (panel.y.mean(axis=(0, 2))[points] - mean[codes]) / np.sqrt(sizes * np.maximum(sizes - 1, 1))[codes]
     sets = panel.y.shape[1] // panel.slots
-    return np.bincount(points // panel.slots * len(mean) + codes, pull, sets * len(mean)).reshape(sets, -1)
+    pulls = np.zeros((sets, len(mean)))
+    np.add.at(pulls, (points // panel.slots, codes), pull)
+    return pulls
 
 
 def _signs_above_zero(differences: Floats) -> Floats:

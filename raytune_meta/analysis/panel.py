@@ -78,9 +78,8 @@ def gather(
     block = np.full((problem.max() + 1, sets.max() + 1, slots, seed.max() + 1), -1)
     block[problem, sets, slot, seed] = rows
     present = block >= 0
-    dead = np.zeros(block.shape[1], bool)
-    if slots > 1:
-        dead = (present.any(axis=3) & ~(present & layout.finished[block]).any(axis=3)).any(axis=(0, 2))
+    unfinished = np.any(present, axis=3) & ~np.any(present & layout.finished[block], axis=3)
+    dead = np.asarray(unfinished).any(axis=(0, 2)) & np.full(block.shape[1], slots > 1)
     kept_sets, kept_seeds = _full_rectangle(present.all(axis=(0, 2)) & ~dead[:, None])
     if not len(kept_sets):
         return None
@@ -95,12 +94,12 @@ def noise_estimate(noise: Floats, total: Floats, y: Floats) -> Estimate:
     explained = 1 - ratio(noise, total).mean(axis=0)
     unshared = (y - y.mean(axis=1, keepdims=True)).var(axis=2, ddof=1).mean(axis=1) / y.shape[2]
     value, low, high = variance_interval(explained, unshared, total, len(y) * max(y.shape[1] - 1, 1))
-    return Estimate(NOISE, "variance_share", *(round(1 - share, 14) for share in (value, high, low)))
+    return Estimate(NOISE, "variance_share", round(1 - value, 14), round(1 - high, 14), round(1 - low, 14))
 
 
-def variance_interval(share: Floats, bias: Floats, total: Floats, df: float) -> Interval:
+def variance_interval(share: Floats, bias: Floats, total: Floats, df: float, p_value: float = 1.0) -> Interval:
     """`bias` is what noise would have added on each problem, in the units of `total`."""
-    return share_interval(share, float(np.mean(bias / np.maximum(total[:, 0, 0], 1e-300))), df)
+    return share_interval(share, float(np.mean(bias / np.maximum(total[:, 0, 0], 1e-12))), df, p_value)
 
 
 def signal_and_noise(sets: Floats, groups: int) -> tuple[Floats, Floats]:

@@ -1,8 +1,5 @@
 """Shares of variance in random, Latin hypercube and Sobol' samples, from an additive fit of smooth curves."""
 
-import dataclasses
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
@@ -55,8 +52,9 @@ def scattered_estimates(panel: Panel) -> list[Estimate]:
         own = coefficients[:, 0, block]
         bias = np.maximum(leaks[name][0] * unexplained[:, 0, 0], 0.0)
         bias += own.var(axis=2, ddof=1).sum(axis=1) / seeds if seeds > 1 else 0.0
-        interval = variance_interval(ratio(variances[name], total).mean(axis=0), bias, total, problems * own.shape[1])
         tests = [_main_effect_test(values, design, projection, block) for values in (panel.y, panel.ranks)]
+        share = ratio(variances[name], total).mean(axis=0)
+        interval = variance_interval(share, bias, total, problems * own.shape[1], tests[0])
         estimates.append(Estimate(name, "variance_share", *interval, float(either(*tests))))
     return [*estimates, noise_estimate(noise, total, panel.y)]
 
@@ -89,7 +87,7 @@ def _basis(factor: Factor, column: pd.Series, waves: int) -> Floats:
         return np.empty((len(unit), 0))
     if factor.kind == "categorical" and factor.levels is not None:
         waves = len(factor.levels) - 1
-    mean, whitening = _whitening(dataclasses.replace(factor, when=()), waves)  # type: ignore[arg-type]
+    mean, whitening = _whitening(factor, waves)
     basis = np.zeros((len(unit), whitening.shape[1]))
     basis[active] = (_curves(unit[active], waves) - mean) @ whitening / np.sqrt(active.mean())
     return basis
@@ -100,7 +98,6 @@ def _curves(unit: Floats, waves: int) -> Floats:
     return np.column_stack([unit, np.cos(np.pi * np.outer(unit, np.arange(2, waves + 1)))])
 
 
-@lru_cache(maxsize=256)
 def _whitening(factor: Factor, waves: int) -> tuple[Floats, Floats]:
     size = 512 if factor.levels is None else len(factor.levels)
     curves = _curves(positions(factor, pd.Series([factor.at((i + 0.5) / size) for i in range(size)])), waves)

@@ -114,11 +114,10 @@ def _examine(panel: Panel | None, factors: tuple[Factor, ...], design: str) -> S
     if panel.y.shape[1] < 2 or (sampled and sets < LEAST_SETS):
         return dataclasses.replace(section, estimates=_completed([], factors, design, TOO_FEW))
 
+    weights = factorial.grid_weights(factorial.level_codes(panel)) if design == "grid" else np.ones(panel.y.shape[1])
     for factor in factors:
-        if design == "grid":
-            weights = factorial.grid_weights(factorial.level_codes(panel))
-        else:
-            weights = factorial.on_line(panel, factor) * 1.0 if design == "oat" else np.ones(panel.y.shape[1])
+        if design == "oat":
+            weights = factorial.on_line(panel, factor).astype(float)
         if levels := compare_levels(panel, factor, weights, sampled):
             section.levels[factor.name] = levels
     if not panel.spread.any():

@@ -21,7 +21,7 @@ _UNITS = {"log_error": "the log10 error", "value": "the value", "aocc": "the AOC
 
 def sensitivity_statements(outline: Outline, sections: list[Section], scales: dict[int, Scale]) -> list[Statement]:
     few = sum(len(outline.algorithms[s.algorithm].factors) for s in sections if not s.pooled) <= MOST_HEADLINES
-    statements = []
+    statements: list[Statement] = []
     for together in (section for section in sections if section.pooled):
         singles = [s for s in sections if s.algorithm == together.algorithm and not s.pooled]
         for section in singles:
@@ -117,8 +117,8 @@ class _Narrator:
 
     def _unknown(self, note: str, names: list[str]) -> str:
         if note == NO_SIGNAL:
-            noise = self.estimates[NOISE, "variance_share"]
-            return f"no effect of {listing(names, last='or')} was detected: seeds explain {percent(noise.low)} or more of the variance."
+            noise = percent(self.estimates[NOISE, "variance_share"].value)
+            return f"no effect of {listing(names, last='or')} was detected: seeds explain {noise} of the variance."
         mend = " Set `runs` to 10 or more." if self.outline.runs == 1 and not self.section.samples else ""
         return f"nothing can be said about {listing(names, last='or')}: {note}.{mend}"
 
@@ -133,7 +133,8 @@ class _Narrator:
         limits = f"({percent(estimate.low)} to {percent(estimate.high)}; {p_value})"
         if estimate.measure == "total":
             alone = percent(min(self.estimates[name, "first_order"].value, estimate.value))
-            return f"It has a part in {percent(estimate.value)} of the variance between configurations {limits}, {alone} on its own."
+            share = f"{percent(estimate.value)} of the variance between configurations"
+            return f"It explains {share} {limits}, or {alone} without its interactions."
         return f"It explains {percent(estimate.value)} of the variance {limits}."
 
     def _moved(self, amount: float) -> str:
