@@ -54,9 +54,9 @@ class Parameters:
         sweep=(0.3, 0.99),
         meaning="factor on the diversity threshold at each dispersion; the paper takes 0.5 up to 10 dimensions",
     )
-    n_comb: int = parameter(10, low=1, high=100_000, sweep=(2, 30), meaning="new colours an agent and iteration")
+    n_comb: int = parameter(10, low=1, high=1000, sweep=(2, 30), meaning="new colours an agent and iteration")
     n_s: int = parameter(20, low=1, high=90, sweep=(5, 50), meaning="colours moved by a dispersion")
-    k: int = parameter(4, low=1, sweep=(1, 10), meaning="sets of colours in the memory CM")
+    k: int = parameter(4, low=1, high=100, sweep=(1, 10), meaning="sets of colours in the memory CM")
     r_cm0: float = parameter(0.7, low=0, below=1, sweep=(0, 0.95), meaning="least weight of the memory (Eq. 12)")
     d_th_final: float = parameter(
         0.01, above=0, sweep=(1e-6, 0.1), log=True, meaning="last threshold; only sets how fast agents gain power"
@@ -72,7 +72,7 @@ def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: S
     x = into_box(uniforms(stream, _SECTORS * lower.size), lower, upper)
     x, fitness = _arrange(x, (yield x), stream)
     d_th = 0.5 * float(np.max(upper - lower))
-    n_dth = max(1, int(log(p.d_th_final / d_th) / log(p.damp))) if d_th > p.d_th_final else 1  # Eq. 11
+    n_dth = max(1, int((log(p.d_th_final) - log(d_th)) / log(p.damp))) if d_th > p.d_th_final else 1  # Eq. 11
     memory, middle = _Memory(p.k), 0.5 * (lower + upper)
     concentrations, dispersions = 1, 0
     for _ in schedule:
@@ -183,12 +183,12 @@ def _draw_pair(stream: Stream, group: int, template: int, with_agent: bool, is_b
 @kernel
 def _update(x: Array, fitness: Array, children: Array, child_fitness: Array, parents: Indices) -> NDArray[np.bool_]:
     """Section 2.4.2: a child may replace one of its parents. Says which children were neither used nor discarded."""
-    worst, agent_fitness, group_mean = fitness[0], np.empty(_GROUPS), np.empty(_GROUPS)
+    worst, agent_fitness, group_total = fitness[0], np.empty(_GROUPS), np.empty(_GROUPS)
     for group in range(_GROUPS):
-        agent_fitness[group], group_mean[group] = fitness[_AGENTS[group]], 0.0
+        agent_fitness[group], group_total[group] = fitness[_AGENTS[group]], 0.0
         for j in range(group * _GROUP_SIZE, (group + 1) * _GROUP_SIZE):
             worst = max(worst, fitness[j])
-            group_mean[group] += fitness[j] / _GROUP_SIZE
+            group_total[group] += fitness[j]
 
     # Each sector's candidates as a linked list. An entry is 2 * child + which of its parents sits there.
     unused = np.empty(len(children), np.bool_)
@@ -206,11 +206,11 @@ def _update(x: Array, fitness: Array, children: Array, child_fitness: Array, par
         chosen, lowest, entry = -1, 0.0, head[j]
         while entry >= 0:
             child = entry >> 1
-            mean = group_mean[parents[child, 1 - (entry & 1)] // _GROUP_SIZE]
+            total = group_total[parents[child, 1 - (entry & 1)] // _GROUP_SIZE]  # orders as the mean does
             if unused[child] and (
-                chosen < 0 or mean < lowest or (mean == lowest and child_fitness[child] < child_fitness[chosen])
+                chosen < 0 or total < lowest or (total == lowest and child_fitness[child] < child_fitness[chosen])
             ):
-                chosen, lowest = child, mean
+                chosen, lowest = child, total
             entry = following[entry]
         if chosen >= 0:
             copy_row(x, j, children, chosen)

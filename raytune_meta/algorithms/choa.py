@@ -24,12 +24,11 @@ from numpy.typing import NDArray
 
 from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
-from raytune_meta.numerics.chaos import MAPS, Orbit, caveats, fill_chaotic, new_orbit
-from raytune_meta.numerics.compiled import Array, inlined, kernel
+from raytune_meta.numerics.chaos import MAPS, Orbit, caveats, new_orbit, next_chaotic, resume, suspend
+from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import exp, log, power
-from raytune_meta.numerics.memory import flat
 from raytune_meta.numerics.population import LOWER, POINTS, UPPER, clip_points, new_leaders, new_state, update_leaders
-from raytune_meta.numerics.random import Block, Stream, next_uniform, reserve, uniform, uniforms
+from raytune_meta.numerics.random import Stream, next_uniform, reserve, uniform, uniforms
 
 Groups = NDArray[np.intp]
 
@@ -80,30 +79,24 @@ def move(
     last: int,
 ) -> None:
     lb, ub, x = troop[LOWER, 0], troop[UPPER, 0], troop[POINTS]
-    attacker, barrier, chaser, driver = flat(leaders, 4)
     n, dim = x.shape
-    curves, z = _curves(strategy, float(t), float(last)), np.empty(4 * dim)
+    curves, chaos = _curves(strategy, float(t), float(last)), resume(orbit)
     for i in range(n):
         if next_uniform(stream) < chaos_probability:
-            fill_chaotic(z, dim, orbit)
             for j in range(dim):
-                x[i, j] = lb[j] + z[j] * (ub[j] - lb[j])  # Eq. 9
-        else:
-            fill_chaotic(z, 4 * dim, orbit)
-            f, block = curves[groups[i]], reserve(stream, 8 * dim)
-            for j in range(dim):
-                x1 = _chase(attacker[j], x[i, j], f, z[4 * j], block, 4 * j)
-                x2 = _chase(barrier[j], x[i, j], f, z[4 * j + 1], block, 4 * j + 1)
-                x3 = _chase(chaser[j], x[i, j], f, z[4 * j + 2], block, 4 * j + 2)
-                x4 = _chase(driver[j], x[i, j], f, z[4 * j + 3], block, 4 * j + 3)
-                x[i, j] = (x1 + x2 + x3 + x4) / 4.0  # Eq. 8
+                z, chaos = next_chaotic(chaos)
+                x[i, j] = lb[j] + z * (ub[j] - lb[j])  # Eq. 9
+            continue
+        f = curves[groups[i]]
+        for j in range(dim):
+            total, block = 0.0, reserve(stream, 8)
+            for k in range(4):  # attacker, barrier, chaser and driver
+                a, c = f * (2.0 * uniform(block, k) - 1.0), 2.0 * uniform(block, 4 + k)  # Eqs. 3 and 4
+                m, chaos = next_chaotic(chaos)  # Eq. 5
+                total += leaders[k, j] - a * abs(c * leaders[k, j] - m * x[i, j])  # Eqs. 6 and 7
+            x[i, j] = total / 4.0  # Eq. 8
+    suspend(orbit, chaos)
     clip_points(troop)
-
-
-@inlined
-def _chase(leader: float, x: float, f: float, m: float, block: Block, k: int) -> float:
-    a, c = f * (2.0 * uniform(block, 2 * k) - 1.0), 2.0 * uniform(block, 2 * k + 1)  # Eqs. 3 and 4
-    return leader - a * abs(c * leader - m * x)  # Eqs. 6 and 7
 
 
 @kernel

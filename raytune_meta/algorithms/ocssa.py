@@ -31,7 +31,9 @@ from raytune_meta.numerics.random import Stream
 @dataclass(frozen=True)
 class Parameters(ssa.Parameters):
     chaotic_map: str = parameter("sinusoidal", choices=tuple(MAPS), meaning="source of the start and the local search")
-    cls_tries: int = parameter(10, low=0, sweep=(0, 50), meaning="most points tried by one chaotic local search")
+    cls_tries: int = parameter(
+        10, low=0, high=10_000, sweep=(0, 50), meaning="most points tried by one chaotic local search"
+    )
 
 
 def notes(p: Parameters) -> list[str]:
@@ -72,7 +74,7 @@ def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: S
 def _scatter_chaotically(state: Array, orbit: Orbit) -> None:
     """Eq. 7, point by point."""
     lb, ub, x = flat(state, 3)
-    fill_chaotic(x, len(x), orbit)
+    fill_chaotic(x, orbit)
     for k in range(len(x)):
         x[k] = clip(lb[k] + x[k] * (ub[k] - lb[k]), lb[k], ub[k])
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from raytune_meta.numerics.bits import bits_of_float, float_from_bits
 from raytune_meta.numerics.compiled import Array, inlined, kernel
 from raytune_meta.numerics.elementary import sin_turns
-from raytune_meta.numerics.random import Stream, new_stream, next_uniform, uniforms
+from raytune_meta.numerics.random import Block, Stream, new_stream, reserve, uniform, uniforms
 
 
 class Map(NamedTuple):
@@ -58,6 +58,9 @@ MAPS = {
 # followed by the map's number and the bits of its state.
 Orbit = NDArray[np.uint64]
 _MAP, _X, _Y = 1, 2, 3
+# Between `resume` and `suspend` a kernel holds the orbit in registers: map, x, y, random block and numbers drawn.
+# Each value waits for the one before, and a caller that takes them one by one does its own work during that wait.
+State = tuple[int, float, float, Block, int]
 _MARGIN = 1e-12
 
 
@@ -68,7 +71,8 @@ def caveats(name: str) -> list[str]:
 
 def new_orbit(name: str, stream: Stream) -> Orbit:
     own_stream = new_stream(int(uniforms(stream, 1)[0] * 2**52), "chaos")
-    return orbit_from(name, *(0.5 + 0.4 * uniforms(own_stream, 2)), own_stream)
+    x, y = 0.5 + 0.4 * uniforms(own_stream, 2)
+    return orbit_from(name, x, y, own_stream)
 
 
 def orbit_from(name: str, x: float, y: float, stream: Stream) -> Orbit:
@@ -78,26 +82,46 @@ def orbit_from(name: str, x: float, y: float, stream: Stream) -> Orbit:
 
 def chaotic(orbit: Orbit, count: int) -> Array:
     values = np.empty(count)
-    fill_chaotic(values, count, orbit)
+    fill_chaotic(values, orbit)
     return values
 
 
 @kernel
-def fill_chaotic(values: Array, count: int, orbit: Orbit) -> None:
-    """Writes the orbit's next `count` values, all inside (0, 1), to the start of `values`."""
-    kind, x, y = np.int64(orbit[_MAP]), float_from_bits(orbit[_X]), float_from_bits(orbit[_Y])
-    filled = 0
-    while filled < count:
-        following = next_uniform(orbit) if kind == _UNIFORM else _next(kind, x, y)
+def fill_chaotic(values: Array, orbit: Orbit) -> None:
+    state = resume(orbit)
+    for index in range(len(values)):
+        values[index], state = next_chaotic(state)
+    suspend(orbit, state)
+
+
+@inlined
+def resume(orbit: Orbit) -> State:
+    x, y = float_from_bits(orbit[_X]), float_from_bits(orbit[_Y])
+    return np.int64(orbit[_MAP]), x, y, reserve(orbit, 0), np.int64(0)  # type: ignore[return-value]
+
+
+@inlined
+def suspend(orbit: Orbit, state: State) -> None:
+    _, x, y, _, drawn = state
+    orbit[_X], orbit[_Y] = bits_of_float(x), bits_of_float(y)
+    reserve(orbit, drawn)
+
+
+@inlined
+def next_chaotic(state: State) -> tuple[float, State]:
+    """The next value, inside (0, 1), and the state after it."""
+    kind, x, y, block, drawn = state
+    while True:
+        if kind == _UNIFORM:
+            following, drawn = uniform(block, drawn), drawn + 1
+        else:
+            following = _next(kind, x, y)
         if kind == _CAT:
             y = _fraction(x + 2.0 * y)
         value = _scaled(kind, following)
         if _MARGIN < value < 1.0 - _MARGIN and abs(following - x) >= _MARGIN:
-            values[filled], x = value, following
-            filled += 1
-        else:
-            x, y = 0.5 + 0.4 * next_uniform(orbit), 0.5 + 0.4 * next_uniform(orbit)
-    orbit[_X], orbit[_Y] = bits_of_float(x), bits_of_float(y)
+            return value, (kind, following, y, block, drawn)
+        x, y, drawn = 0.5 + 0.4 * uniform(block, drawn), 0.5 + 0.4 * uniform(block, drawn + 1), drawn + 2
 
 
 @inlined
@@ -117,9 +141,9 @@ def _next(kind: int, x: float, y: float) -> float:
     if kind == _SINGER_CHOA:
         return 1.07 * _singer(x)
     if kind == _TENT:
-        return x / 0.4 if x <= 0.4 else (1.0 - x) / 0.6
+        return min(x / 0.4, (1.0 - x) / 0.6)  # the lower line; a branch here could not be predicted
     if kind == _TENT_CHOA:
-        return x / 0.7 if x < 0.7 else 10.0 / 3.0 * (1.0 - x)
+        return min(x / 0.7, 10.0 / 3.0 * (1.0 - x))
     if kind == _CHEBYSHEV:
         return 8.0 * x * x * (x * x - 1.0) + 1.0  # cos(4 acos x)
     if kind == _BERNOULLI:

@@ -1,0 +1,153 @@
+"""The compiled kernels against plain NumPy transcriptions of the papers' equations, on the same random numbers."""
+
+import numpy as np
+import pytest
+
+from raytune_meta.algorithms import cha, choa, csa, ssa
+from raytune_meta.algorithms.base import Schedule
+from raytune_meta.numerics.chaos import chaotic, new_orbit
+from raytune_meta.numerics.random import new_stream, uniforms
+
+LOWER, UPPER, T = np.array([-5.0, -1.0, 2.0, -30.0, 0.0]), np.array([5.0, 8.0, 3.0, 10.0, 4.0]), 25
+DIM = LOWER.size
+
+
+def f(x):
+    return np.sum((x - 2.5) ** 2, axis=1)
+
+
+def draws(stream):
+    return lambda *shape: uniforms(stream, int(np.prod(shape))).reshape(shape)
+
+
+def assert_same_points(module, p, transcription):
+    steps, fitness, compared = module.steps(p, LOWER, UPPER, new_stream(7), Schedule(T)), None, 0
+    for expected in transcription(p, new_stream(7)):
+        points = steps.send(fitness)
+        np.testing.assert_allclose(points, expected, rtol=1e-8, atol=1e-8)
+        fitness, compared = f(points), compared + 1
+    assert compared == T + 1
+
+
+def turned(y, r):
+    z, y = y - y.mean(axis=0), y.copy()
+    for i in range(len(y)):
+        radius, angle = r(DIM, 2, 2).T
+        e, g = np.sqrt(-2 * np.log(1 - radius)) * np.cos(2 * np.pi * angle)
+        e /= np.linalg.norm(e)
+        g -= (g @ e) * e
+        g /= np.linalg.norm(g)
+        h, a, b = 2 * np.pi * (r(1)[0] - 0.5), z[i] @ e, z[i] @ g
+        y[i] += (a * (np.cos(h) - 1) - b * np.sin(h)) * e + (a * np.sin(h) + b * (np.cos(h) - 1)) * g
+    return y
+
+
+def chameleons(p, stream):
+    r, n, l, u = draws(stream), p.population, LOWER, UPPER
+    y = l + r(n, DIM) * (u - l)
+    P, v = y.copy(), 0.1 * y
+    yield y
+    for t in range(1, T + 1):
+        G = P[f(P).argmin()]
+        mu = p.gamma * np.exp(-((p.alpha * t / T) ** p.beta))
+        omega = (1 - t / T) ** (p.rho * np.sqrt(t / T))
+        a = p.acceleration * (1 - np.exp(-np.log(t)))
+        chance, r1, r2 = r(3, n, DIM)
+        seen, unseen = p.p1 * (P - G) * r1 + p.p2 * (G - y) * r2, mu * ((u - l) * r1 + l) * np.sign(r2 - 0.5)
+        y = y + np.where(chance >= p.perception, seen, unseen)
+        if p.rotation:
+            y = turned(y, r)
+        new_v = omega * v + p.c1 * (G - y) * r(n, DIM) + p.c2 * (P - y) * r(n, DIM)
+        if t > 1:
+            y = y + (new_v**2 - v**2) / (2 * a)
+        y, v = y.clip(l, u), new_v
+        yield y
+        P = np.where((f(y) < f(P))[:, None], y, P)
+
+
+_UNUSUAL = {"alpha": 1.2, "beta": 2.5, "gamma": 0.7, "rho": 2.0, "p1": 0.4, "p2": 1.1, "c1": 0.9, "c2": 2.1}
+
+
+@pytest.mark.parametrize(
+    "values", [{}, {"rotation": True}, _UNUSUAL | {"population": 7, "perception": 0.3, "acceleration": 50.0}]
+)
+def test_csa(values):
+    assert_same_points(csa, csa.Parameters(**values), chameleons)
+
+
+def chimps(p, stream):
+    r, n = draws(stream), p.population
+    groups = np.argsort(r(n)) % 4
+    x = LOWER + r(n, DIM) * (UPPER - LOWER)
+    orbit, seen = new_orbit(p.chaotic_map, stream), x.copy()
+    yield x
+    for t in range(1, T + 1):
+        s, L = t / T, seen[np.argsort(f(seen), kind="stable")[:4]].T
+        table = {
+            1: [1.95 - 2 * t**0.25 / np.cbrt(T), 1.95 - 2 * np.cbrt(t) / T**0.25, 1.5 - 3 * s**3, 1.5 - 2 * s**3],
+            2: [
+                2.5 - 2 * np.log(t) / np.log(T),
+                2.5 - 2 * s**3,
+                0.5 + 2 * np.exp(-((4 * s) ** 2)),
+                2.5 + 2 * s**2 - 4 * s,
+            ],
+        }
+        for i in range(n):
+            if r(1) < p.chaos_probability:
+                x[i] = LOWER + chaotic(orbit, DIM) * (UPPER - LOWER)
+            else:
+                (r1, r2), m = r(DIM, 2, 4).swapaxes(0, 1), chaotic(orbit, 4 * DIM).reshape(DIM, 4)
+                a = table[p.strategy][groups[i]] * (2 * r1 - 1)
+                x[i] = np.mean(L - a * np.abs(2 * r2 * L - m * x[i, :, None]), axis=1)
+        x = x.clip(LOWER, UPPER)
+        yield x
+        seen = np.vstack([seen, x])
+
+
+@pytest.mark.parametrize("values", [{}, {"strategy": 2, "chaotic_map": "bernoulli_choa", "chaos_probability": 0.2}])
+def test_choa(values):
+    assert_same_points(choa, choa.Parameters(**values), chimps)
+
+
+def salps(p, stream):
+    r, leaders = draws(stream), max(1, int(p.leader_fraction * p.population))
+    x = LOWER + r(p.population, DIM) * (UPPER - LOWER)
+    seen = x.copy()
+    yield x
+    for t in range(1, T + 1):
+        c1, (c2, c3) = p.c1_scale * np.exp(-((p.c1_decay * t / T) ** 2)), r(2, leaders, DIM)
+        x[:leaders] = seen[f(seen).argmin()] + np.where(c3 >= 0.5, 1, -1) * c1 * ((UPPER - LOWER) * c2 + LOWER)
+        for i in range(leaders, p.population):
+            x[i] = (x[i] + x[i - 1]) / 2
+        x = x.clip(LOWER, UPPER)
+        yield x
+        seen = np.vstack([seen, x])
+
+
+@pytest.mark.parametrize("values", [{}, {"population": 7, "leader_fraction": 0.0, "c1_scale": 0.5, "c1_decay": 2.0}])
+def test_ssa(values):
+    assert_same_points(ssa, ssa.Parameters(**values), salps)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_cha_replaces_colours_by_the_rule_of_its_update_phase(seed):
+    rng = np.random.default_rng(seed)
+    x, children = rng.random((2, 100, DIM))
+    fitness, child_fitness = rng.integers(30, size=100).astype(float), rng.integers(35, size=100).astype(float)
+    parents = np.array([rng.choice(100, 2, replace=False) for _ in children])
+
+    expected, F, unused = x.copy(), fitness.copy(), child_fitness <= fitness.max()
+    agents, means = F[4::10].copy(), F.reshape(10, 10).sum(axis=1)
+    for j in range(100):
+        others = {c: (parents[c].sum() - j) // 10 for c in np.flatnonzero(unused) if j in parents[c]}
+        allowed = [c for c, group in others.items() if child_fitness[c] < F[j] and agents[group] <= agents[j // 10]]
+        if allowed:
+            c = min(allowed, key=lambda c, others=others: (means[others[c]], child_fitness[c]))
+            expected[j], F[j], unused[c] = children[c], child_fitness[c], False
+    for agent in range(4, 100, 10):
+        best = min([agent, *range(agent - 4, agent + 6)], key=F.__getitem__)
+        expected[[agent, best]], F[[agent, best]] = expected[[best, agent]], F[[best, agent]]
+
+    assert np.array_equal(cha._update(x, fitness, children, child_fitness, parents), unused)
+    assert np.array_equal(x, expected)
+    assert np.array_equal(fitness, F)
