@@ -11,6 +11,7 @@ from raytune_meta.analysis.response import responses
 from raytune_meta.analysis.sensitivity import find_sensitivity, levels_table, sensitivity_table
 from raytune_meta.analysis.sentences import sensitivity_statements
 from raytune_meta.analysis.summary import success_table, summarise
+from raytune_meta.analysis.tuning import analyse_tuning
 from raytune_meta.study import Study
 
 __all__ = ["Findings", "Statement", "analyse", "summarise"]
@@ -30,7 +31,7 @@ def analyse(study: Study) -> Findings:
         optional["success"] = success_table(study, layout)
     if len(study.runs):
         for more_tables, more_statements in (
-            ({}, []) if tuning else compare(study, layout, response),
+            analyse_tuning(study) if tuning else compare(study, layout, response),
             centre_bias(study, layout),
         ):
             optional |= more_tables

@@ -45,9 +45,10 @@ def centre_bias(study: Study, layout: Layout) -> tuple[dict[str, pd.DataFrame], 
             problem = outline.problems[centred]
             rows.append((label, problem.label, problem.dim, *_ratio([logs])))
         if measured:
-            rows.append((label, ALL, None, *_ratio(list(measured.values()))))
+            ratio, low, high, *errors_seen, verdict = _ratio(list(measured.values()))
+            rows.append((label, ALL, None, ratio, low, high, *errors_seen, verdict))
             where = problem_name(outline, *measured) if len(measured) == 1 else counted(len(measured), "problem")
-            statements.append(Statement("centre_bias", _sentence(label, where, *rows[-1][3:6], rows[-1][-1]), label))
+            statements.append(Statement("centre_bias", _sentence(label, where, ratio, low, high, verdict), label))
     columns = "algorithm problem dim ratio low high centred_error shifted_error verdict"
     return {"centre_bias": table(rows, columns)}, statements
 

@@ -94,7 +94,7 @@ def _pattern_test(contrast: Floats) -> float:
     """Student's test of how strongly each seed shows the mean pattern of the others."""
     seeds, total = contrast.shape[1], contrast.sum(axis=1)
     shown = (total @ contrast - np.square(contrast).sum(axis=0)) / (seeds - 1)
-    scatter = shown.var(ddof=1) / np.square(total / seeds).sum()
+    scatter = shown.var(ddof=1) * ((seeds - 1) / (seeds - 2)) ** 2 / np.square(total / seeds).sum()
     return float(fdtrc(1, seeds - 1, seeds * max(shown.mean(), 0.0) / max(scatter, NEGLIGIBLE**4)))
 
 
