@@ -4,6 +4,7 @@ A suite is a module with `MEMBERS`, a tuple of Definitions. It may also have `OT
 not part of the suite, and `UNAVAILABLE`, which maps a name to the reason why it is refused.
 """
 
+import copy
 import dataclasses
 import functools
 import hashlib
@@ -85,9 +86,15 @@ def can_shift(ref: ProblemRef) -> bool:
     return not find_definition(ref.name).constrained
 
 
-@functools.lru_cache(maxsize=512)
 def load_problem(ref: ProblemRef) -> Problem:
-    """Reads the problem's data, if any. Nothing is compiled until it is called."""
+    """Reads the problem's data, if any, once. Nothing is compiled until it is called."""
+    shared = _load(ref, () if ref.data is None else tuple(path.stat().st_mtime_ns for path in data_files(ref)))
+    arrays = {field: copy.copy(getattr(shared, field)) for field in ("lower", "upper", "minimizer", "_noise")}
+    return dataclasses.replace(shared, **arrays)  # what one caller changes must not reach the next
+
+
+@functools.lru_cache(maxsize=512)
+def _load(ref: ProblemRef, _data_versions: tuple[int, ...]) -> Problem:
     definition = find_definition(ref.name)
     problem = definition.build(ref.dim, _folder(ref))
     if ref.shift:
@@ -108,8 +115,9 @@ def problem_fingerprint(ref: ProblemRef) -> str:
     parts = [definition.name, str(ref.dim), module_fingerprint(f"{__name__}.{suite}")]
     if ref.shift:
         parts.append(module_fingerprint(f"{__name__}.shifting"))
-    if definition.package is not None:
-        load_problem(ref)  # refuses a missing package
+    if definition.package or definition.files:
+        load_problem(ref)  # refuses a missing package or damaged data
+    if definition.package:
         parts.append(importlib.metadata.version(definition.package))
     for path in _files(ref):
         parts.append(hashlib.blake2b(b" ".join(path.read_bytes().split())).hexdigest())  # line ends do not count
@@ -166,7 +174,7 @@ def _find(name: str) -> tuple[str, Definition]:
         first, *_, last = (entry.name for entry in suite_members(prefix))
         mend = f"Its members run from `{first}` to `{last}`."
         if not member[1:].isdecimal() or member != f"f{int(member[1:])}":
-            mend = suggest(key, _names(prefix))
+            mend = suggest(key if first.startswith(prefix) else member, _names(prefix))
         raise InputError(f"The suite {prefix} has no problem `{member}`.\n{mend}")
     known = [*SUITES, *(spelling for suite in SUITES for spelling in _names(suite))]
     raise InputError(f"There is no problem called `{name}`.\n{suggest(key, known)}")

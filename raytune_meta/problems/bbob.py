@@ -31,7 +31,8 @@ def _build(number: int, dim: int, _: Path | None) -> Problem:
         return np.array([function(point) for point in x.tolist()], dtype=np.float64)
 
     best = function.optimum
-    return Problem(name, vector(-5, dim), vector(5, dim), values, best.y, vector(best.x, dim))
+    attained = abs(function(best.x) - best.y) < 1e-9  # not so for f19 above 64 dimensions
+    return Problem(name, vector(-5, dim), vector(5, dim), values, best.y, vector(best.x, dim) if attained else None)
 
 
 MEMBERS = tuple(

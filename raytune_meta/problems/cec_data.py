@@ -66,7 +66,7 @@ class Files:
     def biases(self) -> Array:
         if self.biased:
             return _numbers(self._biases, _read(self._biases), self.components)
-        return 100.0 * np.arange(self.components)
+        return np.arange(0, 100 * self.components, 100, dtype=np.float64)
 
     def _permutations(self) -> list[NDArray[np.intp]]:
         orders = _numbers(self._orders, _read(self._orders), self.components * self.dim).reshape(-1, self.dim) - 1

@@ -56,7 +56,7 @@ def _current(conductance: Array, susceptance: Array, bus: int, point: Array) -> 
 def _loss(conductance: Array, susceptance: Array, x: Array) -> Array:
     values = np.empty(len(x))
     for i in range(len(x)):
-        total = _current(conductance, susceptance, np.intp(0), x[i])[0]
+        total = _current(conductance, susceptance, 0, x[i])[0]
         for j in range(_FREE):
             total += x[i, 2 * _FREE + j]
         values[i] = total
