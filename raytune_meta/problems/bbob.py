@@ -31,7 +31,7 @@ def _build(number: int, dim: int, _: Path | None) -> Problem:
         return np.array([function(point) for point in x.tolist()], dtype=np.float64)
 
     best = function.optimum
-    attained = abs(function(best.x) - best.y) < 1e-9  # not so for f19 above 64 dimensions
+    attained = abs(values(np.array([best.x], dtype=np.float64))[0] - best.y) < 1e-9  # not f19 above 64-D
     return Problem(name, vector(-5, dim), vector(5, dim), values, best.y, vector(best.x, dim) if attained else None)
 
 
