@@ -1,0 +1,106 @@
+"""The paragraph that tells a paper's reader how the results were obtained."""
+
+from collections.abc import Sequence
+
+from raytune_meta.analysis.findings import Findings
+from raytune_meta.analysis.wording import counted, listing, spell
+from raytune_meta.study import AlgorithmInfo, Factor, Outline, ProblemInfo, Study
+
+_DESIGNS = {
+    "grid": "Every combination of values was run (a full factorial design).",
+    "oat": "Parameters were varied one at a time.",
+    "random": "The design was a uniform random sample{}.",
+    "lhs": "The design was a Latin hypercube{}.",
+    "qmc": "The design was a quasi-Monte Carlo sample{}.",
+    "morris": "The design was Morris's screening{}.",
+    "sobol": "The design was Saltelli's{}.",
+}
+_SAMPLES = {"morris": ("trajectory", "trajectories"), "sobol": ("base point", "")}
+_MOST_LEVELS = 12
+
+
+def methods_paragraph(study: Study, findings: Findings) -> str:
+    outline = study.outline
+    sentences = [*map(_algorithm, outline.algorithms), _problems(outline), _design(outline), _runs(study)]
+    return " ".join(filter(None, [*sentences, *findings.methods, _software(study)]))
+
+
+def budget_text(outline: Outline) -> str:
+    units = {"evaluations_per_dim": "evaluations per dimension"}
+    return ", ".join(f"{amount:,} {units.get(kind, kind)}" for kind, amount in outline.budget.items())
+
+
+def _every(names: Sequence[str]) -> str:
+    return listing(names, most=len(names))
+
+
+def _algorithm(algorithm: AlgorithmInfo) -> str:
+    name = algorithm.label if algorithm.label == algorithm.name else f"{algorithm.label} ({algorithm.name})"
+    fixed = [
+        f"{key} = {str(value).lower() if isinstance(value, bool) else value}" for key, value in algorithm.fixed.items()
+    ]
+    setting = f" with {_every(fixed)}" if fixed else ""
+    varied = f", varying {_every([_factor(factor) for factor in algorithm.factors])}" if algorithm.factors else ""
+    return f"We ran {name}{setting}{varied}."
+
+
+def _factor(factor: Factor) -> str:
+    if factor.levels is None:
+        values = f"from {spell(factor.low, factor)} to {spell(factor.high, factor)}" + " on a log scale" * factor.log
+    elif len(factor.levels) > _MOST_LEVELS and factor.kind != "categorical":
+        ends = (spell(end(factor.levels), factor) for end in (min, max))
+        values = f"over {len(factor.levels):,} values from {' to '.join(ends)}"
+    else:
+        values = f"over {{{', '.join(spell(level, factor) for level in factor.levels)}}}"
+    conditions = [f"{other} is {' or '.join(map(str, allowed))}" for other, allowed in factor.when.items()]
+    return f"{factor.name} {values}" + (f" (when {' and '.join(conditions)})" if conditions else "")
+
+
+def _problems(outline: Outline) -> str:
+    own = [problem for problem in outline.problems if problem.twin_of is None]
+    main, held_out = ([problem for problem in own if problem.held_out == flag] for flag in (False, True))
+    text = f"The {'problem was' if len(main) == 1 else 'problems were'} {_by_dimension(main)}." if main else ""
+    if held_out:
+        text += f" Validation also used {_by_dimension(held_out)}, which tuning never saw."
+    if len(own) < len(outline.problems):
+        text += " Copies with a shifted optimum were added to test for centre bias."
+    return text
+
+
+def _by_dimension(problems: list[ProblemInfo]) -> str:
+    labels: dict[int, list[str]] = {}
+    for problem in problems:
+        labels.setdefault(problem.dim, []).append(problem.label + " (maximised)" * problem.maximize)
+    return "; ".join(
+        _every(names) + (f" in {counted(dim, 'dimension')}" if dim else "") for dim, names in labels.items()
+    )
+
+
+def _design(outline: Outline) -> str:
+    design = outline.design
+    if design.kind == "tune":
+        bound = f", within {counted(design.total_runs, 'run')}" if design.total_runs else ""
+        return f"Candidates proposed by a model of the results raced on common seeds{bound}."
+    if not any(algorithm.factors for algorithm in outline.algorithms):
+        return ""
+    size = f" with {counted(design.samples, *_SAMPLES.get(design.kind, ('point', '')))}" if design.samples else ""
+    return _DESIGNS.get(design.kind, f"The design was {design.kind}{{}}.").format(size)
+
+
+def _runs(study: Study) -> str:
+    outline, done = study.outline, len(study.runs)
+    tuning = outline.design.kind == "tune"
+    who = "The winner and the default then each" if tuning else "Each configuration"
+    budget = f" of {budget_text(outline)}" if outline.budget else ""
+    total = f"{done:,} in all" if tuning or done >= study.planned_runs else f"{done:,} of {study.planned_runs:,} so far"
+    return (
+        f"{who} had {counted(outline.runs, 'fresh run' if tuning else 'run')}{budget} on each problem ({total}). "
+        f"A run's seed was derived from the master seed {outline.seed}, the problem and the run's number."
+    )
+
+
+def _software(study: Study) -> str:
+    packages = [f"{name} {version}" for name, version in study.environment.get("packages", {}).items()]
+    machine = study.environment.get("machine", {})
+    system = " ".join(str(machine[key]) for key in ("system", "architecture") if key in machine)
+    return f"The software was {_every(packages or ['raytune_meta'])}{f', on {system}' if system else ''}."
