@@ -5,8 +5,8 @@ doi:10.1109/ACCESS.2020.2976101. The salps move as in `ssa`, whose readings appl
 
 Readings:
 - The chaotic local search draws points from the whole box by Eq. 7, the only rule that the text names, and stops at
-  the first that beats the food. The paper gives no limit: `cls_tries` is ours. It seldom succeeds, so the choice of
-  map matters little. The chaotic values of the tries left over are skipped.
+  the first that beats the food. The paper gives no limit: `cls_tries` is ours. The chaotic values of the tries left
+  over are skipped. The search seldom succeeds unless good points lie far apart, as on Schwefel's function.
 - The food's opposite replaces it on a tie (Algorithm 2, line 23). On an even function in a centred box the food
   therefore flips every iteration and draws the followers to the centre. The gain over SSA comes from this, and
   vanishes when the optimum is shifted.

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from raytune_meta.algorithms import cha, choa, csa, ssa
+from raytune_meta.algorithms import cha, choa, csa, gwo, pso, sca, ssa, woa
 from raytune_meta.algorithms.base import Schedule
 from raytune_meta.numerics.chaos import chaotic, new_orbit
 from raytune_meta.numerics.random import new_stream, uniforms
@@ -127,6 +127,71 @@ def salps(p, stream):
 @pytest.mark.parametrize("values", [{}, {"population": 7, "leader_fraction": 0.0, "c1_scale": 0.5, "c1_decay": 2.0}])
 def test_ssa(values):
     assert_same_points(ssa, ssa.Parameters(**values), salps)
+
+
+def particles(p, stream):
+    r, n = draws(stream), p.population
+    x = LOWER + r(n, DIM) * (UPPER - LOWER)
+    P, v, limit = x.copy(), 0 * x, p.v_max * (UPPER - LOWER)
+    yield x
+    for t in range(1, T + 1):
+        seen = (np.arange(n)[:, None] + ([0, -1, 1] if p.topology == "ring" else np.arange(n))) % n
+        G = P[seen[np.arange(n), f(P)[seen].argmin(axis=1)]]
+        v = (p.w - p.w_drop * t / T) * v + p.c1 * r(n, DIM) * (P - x) + p.c2 * r(n, DIM) * (G - x)
+        v = v.clip(-limit, limit)
+        x, v = (x + v).clip(LOWER, UPPER), np.where((x + v < LOWER) | (x + v > UPPER), -v / 2, v)
+        yield x
+        P = np.where((f(x) < f(P))[:, None], x, P)
+
+
+@pytest.mark.parametrize("values", [{}, {"topology": "ring", "w": 0.9, "w_drop": 0.5, "c1": 2.0, "v_max": 0.2}])
+def test_pso(values):
+    assert_same_points(pso, pso.Parameters(**values), particles)
+
+
+def following_the_best(move):
+    """A transcription in which move(p, r, x, ranked, progress) sees every point so far, best first."""
+
+    def transcription(p, stream):
+        r = draws(stream)
+        x = seen = LOWER + r(p.population, DIM) * (UPPER - LOWER)
+        yield x
+        for t in range(T):
+            x = move(p, r, x.copy(), seen[np.argsort(f(seen), kind="stable")], t / T).clip(LOWER, UPPER)
+            yield x
+            seen = np.vstack([seen, x])
+
+    return transcription
+
+
+def wolves(p, r, x, ranked, progress):
+    a, leaders = p.a_start + (p.a_end - p.a_start) * progress, ranked[:3, None]
+    r1, r2 = np.moveaxis(r(3, *x.shape, 2), -1, 0)
+    return np.mean(leaders - (2 * a * r1 - a) * np.abs(p.c_max * r2 * leaders - x), axis=0)
+
+
+def whales(p, r, x, ranked, progress):
+    a, best = p.a_start * (1 - progress), ranked[0]
+    for i in range(len(x)):
+        (r1, r2, chance, r3), others = r(4), x[(r(DIM) * len(x)).astype(int), np.arange(DIM)]
+        A, l = 2 * a * r1 - a, (-2 - progress) * r3 + 1
+        if chance < p.spiral_probability:
+            x[i] = np.abs(best - x[i]) * np.exp(p.b * l) * np.cos(2 * np.pi * l) + best
+        else:
+            target = best if abs(A) < 1 else others
+            x[i] = target - A * np.abs(2 * r2 * target - x[i])
+    return x
+
+
+def waves(p, r, x, ranked, progress):
+    r2, r3, r4 = r(3, *x.shape)
+    wave = np.where(r4 < 0.5, np.sin(2 * np.pi * r2), np.cos(2 * np.pi * r2))
+    return x + p.a * (1 - progress) * wave * np.abs(p.r3_max * r3 * ranked[0] - x)
+
+
+@pytest.mark.parametrize(("module", "move"), [(gwo, wolves), (woa, whales), (sca, waves)], ids=["gwo", "woa", "sca"])
+def test_a_rival_that_follows_the_best(module, move):
+    assert_same_points(module, module.Parameters(), following_the_best(move))
 
 
 @pytest.mark.parametrize("seed", range(5))
