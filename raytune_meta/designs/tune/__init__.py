@@ -5,7 +5,7 @@ A model of all results so far proposes candidates and decides which of them race
 
 from raytune_meta.designs.base import Rounds
 from raytune_meta.errors import InputError
-from raytune_meta.study import Outline
+from raytune_meta.study import Factor, Outline
 
 _FEWEST_RUNS = 20
 
@@ -21,9 +21,10 @@ def count(outline: Outline) -> int:
             f"Give at least {_FEWEST_RUNS}; 100 for each varied parameter is a good start."
         )
     for algorithm in outline.algorithms:
-        if not algorithm.factors:
+        if all(map(_is_constant, algorithm.factors)):
             raise InputError(
-                f"There is nothing to tune in `{algorithm.label}`.\nGive its parameters and their ranges under `vary`."
+                f"There is nothing to tune in `{algorithm.label}`.\n"
+                "Give a parameter a range, or several values, under `vary`."
             )
     if all(problem.held_out or problem.twin_of for problem in outline.problems):
         raise InputError("There is no problem to tune on.\nName one under `problems` that is not in `test_problems`.")
@@ -36,3 +37,7 @@ def rounds(outline: Outline) -> Rounds:
 
     count(outline)
     return contest(outline)
+
+
+def _is_constant(factor: Factor) -> bool:
+    return factor.low == factor.high if factor.levels is None else len(factor.levels) < 2

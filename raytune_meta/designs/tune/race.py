@@ -6,6 +6,7 @@ import pandas as pd
 from threadpoolctl import ThreadpoolController
 
 from raytune_meta.designs.base import Request
+from raytune_meta.designs.tune.kernel import Kernel
 from raytune_meta.designs.tune.model import Entries, Model
 from raytune_meta.designs.tune.sampler import Candidates, ThompsonSampler, order
 from raytune_meta.designs.tune.schedule import FIRST_RUN, Stage, heat_length, heats, stages
@@ -15,7 +16,6 @@ from raytune_meta.study import Outline
 
 DEFAULT = 0  # the default configuration's number
 _DOUBT = 2.0  # a candidate drops out when it trails the leader by this many standard errors
-P = dict(finalists=3)
 
 
 class Race:
@@ -34,7 +34,7 @@ class Race:
         self._heats = heats(self._problems, self._length, max(FIRST_RUN, outline.runs), block_rng)
         self._sampler = ThompsonSampler(self._space, self.candidates, proposal_rng)
         self._study = _quiet_study(self._sampler)
-        self._model = Model(self._space.owners)
+        self._model = Model(Kernel(self._space.owners))
         self._blas = ThreadpoolController()
         self._ranking = self._survivors = np.array([DEFAULT])
         self._mixes: list[np.ndarray] = []  # for each heat
@@ -50,7 +50,8 @@ class Race:
         """The next round; empty when the race is over."""
         if self.round == len(self._stages):
             return []
-        stage = self._stages[self.round]
+        planned = sum(stage.entries for stage in self._stages[: self.round + 1])
+        stage = self._stages[self.round]._replace(entries=planned - len(self._entries))  # with any left over
         # Threads gain nothing on matrices this small, and on a busy machine they lose a great deal.
         with self._blas.limit(limits=1):
             entrants = self._entrants(stage)
@@ -87,16 +88,16 @@ class Race:
 
     def _entrants(self, stage: Stage) -> dict[int, str]:
         """Configurations, each with its role."""
-        if self.round == 0:
-            ready = self._sampler.open(stage.newcomers - 1)
-        elif stage.newcomers:
-            ready = self._sampler.follow(self._model, self._ranking, stage.newcomers, stage.progress)
-        else:
+        wanted = stage.entries - stage.survivors
+        if stage.final:
             ready = 0
+        elif self.round == 0:
+            ready = self._sampler.open(wanted)
+        else:
+            progress = len(self._entries) / sum(planned.entries for planned in self._stages)
+            ready = self._sampler.follow(self._model, self._ranking, wanted, progress)
         newcomers = [self._propose() for _ in range(ready)]
-        places = stage.entries - ready
-        if not stage.newcomers:
-            places = max(2, places // (P["finalists"] if self.round == len(self._stages) - 1 else 2))
+        places = stage.survivors if stage.final else stage.entries - ready
         field = self._survivors if len(self._survivors) + ready > 1 else self._ranking[:2]
         roles = dict.fromkeys(field[:places].tolist(), "survivor") | dict.fromkeys(newcomers, "newcomer")
         return roles | {self.leader: "leader"}

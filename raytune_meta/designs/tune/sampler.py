@@ -7,13 +7,15 @@ import numpy as np
 import optuna
 from optuna.distributions import BaseDistribution, FloatDistribution
 from optuna.trial import FrozenTrial
-from scipy.linalg import cholesky
 
 from raytune_meta.designs.tune.model import Model
 from raytune_meta.designs.tune.space import Space
 from raytune_meta.study import Value
 
-P = dict(pool=300, temp=1.0, temp_end=1.0, parents=0.1, spread=0.2, wide=0.15, climb=2)
+_POOL = 300  # points among which a round's newcomers are chosen
+_ANYWHERE = 44  # of them, spread over the whole space
+_SUMMITS = 6  # of them, the best that a short climb of the model's mean finds
+_REACH = 0.2  # of a typical step, in length scales
 
 
 class Candidates:
@@ -85,41 +87,38 @@ class ThompsonSampler(optuna.samplers.BaseSampler):
         return len(fresh)
 
     def _promising(self, model: Model, ranking: np.ndarray, count: int, progress: float) -> Iterator[np.ndarray]:
-        rng, size = self._rng, P["pool"]
-        tried = np.nan_to_num(np.array(self._candidates.units), nan=0.5)
-        parents = tried[ranking[: max(4, round(P["parents"] * len(ranking)))]]
-        summits = parents
-        for step in range(P["climb"]):
-            near = np.vstack([summits, self._near(summits, size, model, P["spread"] / (1 + step))])
-            summits = near[order(model.mean(self._space.coordinates(near)))[:6]]
-        wide = round(P["wide"] * size)
-        pool = np.vstack(
-            [
-                summits,
-                self._near(summits, (size - wide) // 2, model, P["spread"]),
-                self._near(parents, (size - wide) // 2, model, P["spread"]),
-                rng.random((wide, len(self._cube))),
-            ]
-        )
-        mean, covariance = model.of_points(self._space.coordinates(pool))
-        root = cholesky(covariance + 1e-6 * np.eye(len(pool)), lower=True, check_finite=False)
-        yield summits[0]
+        pool = self._pool(model, ranking)
+        mean, root = model.of_points(self._space.coordinates(pool))
+        boldness = 2.0 - progress  # the model is too sure of itself at first, and a race that trusts it settles early
+        yield pool[0]
         taken = np.zeros(len(pool), dtype=bool)
-        temp = P["temp"] + progress * (P["temp_end"] - P["temp"])
         for _ in range(min(len(pool), 8 * count)):
-            draw = mean + temp * root @ rng.standard_normal(len(pool))
+            draw = mean + boldness * (root @ self._rng.standard_normal(len(pool)))
             best = np.where(taken, np.inf, draw).argmin()
             taken[best] = True
             yield pool[best]
 
-    def _near(self, parents: np.ndarray, count: int, model: Model, spread: float) -> np.ndarray:
-        """Points around the parents, at mixed distances, and further out along factors that matter little."""
-        rng, shape = self._rng, (count, parents.shape[1])
-        points = parents[rng.integers(len(parents), size=count)]
-        reach = spread * 3.0 ** rng.uniform(-1, 0.5, (count, 1)) * np.minimum(model.length_scales, 1.5)
-        moved = np.clip(points + reach * rng.standard_normal(shape), 0.0, 1.0)
-        redrawn = rng.random(shape) < np.where(self._space.unordered, 0.25, 0.05)
-        return np.where(redrawn, rng.random(shape), np.where(self._space.unordered, points, moved))
+    def _pool(self, model: Model, ranking: np.ndarray) -> np.ndarray:
+        """Points worth considering, led by the one with the best mean."""
+        tried = np.nan_to_num(np.array(self._candidates.units), nan=0.5)
+        summits = elite = tried[ranking[: max(4, round(len(ranking) / 10))]]
+        reach = _REACH * np.minimum(model.kernel.length_scales, 1.5)
+        for share in (1.0, 0.5):
+            near = np.vstack([summits, self._near(summits, _POOL, share * reach, elite)])
+            summits = near[order(model.mean(self._space.coordinates(near)))[:_SUMMITS]]
+        each = (_POOL - _ANYWHERE - _SUMMITS) // 2
+        nearby = [self._near(centres, each, reach, elite) for centres in (summits, elite)]
+        return np.vstack([summits, *nearby, self._rng.random((_ANYWHERE, len(self._cube)))])
+
+    def _near(self, centres: np.ndarray, count: int, reach: np.ndarray, elite: np.ndarray) -> np.ndarray:
+        """Steps of mixed sizes. Half follow the difference of two elite points, and so the valley that they lie in."""
+        rng, shape, unordered = self._rng, (count, len(reach)), self._space.unordered
+        points = centres[rng.integers(len(centres), size=count)]
+        step = reach * 3.0 ** rng.uniform(-1, 0.5, (count, 1)) * rng.standard_normal(shape)
+        first, second = elite[rng.integers(len(elite), size=(2, count))]
+        step = np.where(rng.random((count, 1)) < 0.5, 0.3 * step + rng.random((count, 1)) * (first - second), step)
+        moved = np.where(unordered, points, np.clip(points + step, 0.0, 1.0))
+        return np.where(rng.random(shape) < np.where(unordered, 0.25, 0.05), rng.random(shape), moved)
 
 
 def order(scores: np.ndarray) -> np.ndarray:

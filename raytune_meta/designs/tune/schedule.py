@@ -9,37 +9,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-P = dict(rows=9.0, first=0.2, last=0.12, rounds=0.6, old=0.2)
-_MOST_ENTRIES = 800  # the model's cost grows with the cube of this
 FIRST_RUN = 1_000_000  # validation takes the run numbers from 0
+_MOST_ENTRIES = 480  # roughly; the model's cost grows with the cube of their number
+_MOST_MIDDLE_ROUNDS = 14
 
 
 class Stage(NamedTuple):
-    """One round."""
+    """One round. An *entry* is one entrant in one heat."""
 
-    entries: int  # entrants times heats
-    newcomers: int  # at most; the other places go to survivors
-    progress: float  # the share of all entries that comes before it
+    entries: int
+    survivors: int  # the most earlier candidates that enter beside a full field of newcomers, or in a final
+    final: bool = False  # no newcomers
 
 
 def heat_length(total_runs: int, problems: int) -> int:
     """The blocks in a heat: as few as keep the model small, and whole passes over the problems if that is near."""
-    length = max(1.0, total_runs / min(P["rows"] * math.sqrt(total_runs), _MOST_ENTRIES))
-    return problems * round(length / problems) if length >= 0.75 * problems else round(length)
+    length = max(1.0, total_runs / min(9 * math.sqrt(total_runs), _MOST_ENTRIES))
+    return problems * math.ceil(length / problems - 0.2) if length >= 0.75 * problems else math.ceil(length - 0.5)
 
 
 def stages(entries: int) -> list[Stage]:
-    """A wide opening round, rounds that mix newcomers with survivors, and finals among survivors only."""
-    opening = max(6, round(P["first"] * entries))
-    final = max(2, round(P["last"] * entries / 2))
+    """A wide opening round, rounds that mix newcomers with survivors, and two finals."""
+    opening, final = max(6, round(0.2 * entries)), max(2, round(0.06 * entries))
     middle = entries - opening - 2 * final
-    count = max(1, min(round(P["rounds"] * math.sqrt(entries)), middle // 5, 16))
-    planned, spent = [Stage(opening, opening, 0.0)], opening
-    for index in range(count):
-        size = (middle + index) // count
-        planned.append(Stage(size, size - max(1, round(P["old"] * size)), spent / entries))
-        spent += size
-    return [*planned, Stage(final, 0, spent / entries), Stage(final, 0, (spent + final) / entries)]
+    count = max(1, min(round(0.6 * math.sqrt(entries)), middle // 5, _MOST_MIDDLE_ROUNDS))
+    sizes = [(middle + index) // count for index in range(count)]
+    return [
+        Stage(opening, 1),
+        *(Stage(size, max(1, round(0.2 * size))) for size in sizes),
+        *(Stage(final, max(2, final // heats), final=True) for heats in (2, 3)),
+    ]
 
 
 def heats(problems: Sequence[int], length: int, first_run: int, rng: np.random.Generator) -> Iterator[dict[int, range]]:

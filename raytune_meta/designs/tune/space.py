@@ -8,6 +8,8 @@ import numpy as np
 from raytune_meta.designs.base import values_at
 from raytune_meta.study import Factor, Value
 
+_MOST_BEND = 10.0
+
 
 class Space:
     def __init__(self, factors: Sequence[Factor]) -> None:
@@ -48,7 +50,7 @@ class Space:
                 unit = (_ranks(factor)[level] + 0.5) / size
             elif factor.kind == "int":
                 unit = _centre_of_whole_number(factor, unit)
-            columns.append(np.where(active, unit, 0.5)[:, None])
+            columns.append(np.where(active, _bent(factor, unit), 0.5)[:, None])
         return np.hstack(columns)
 
     def _activity(self, units: np.ndarray) -> list[np.ndarray]:
@@ -74,6 +76,16 @@ def _ends(factor: Factor) -> tuple[float, float]:
     assert factor.high is not None
     margin = 0.5 if factor.kind == "int" else 0.0
     return factor.low - margin, factor.high + margin
+
+
+def _bent(factor: Factor, unit: np.ndarray) -> np.ndarray:
+    """Positive numbers act through their ratios: populations of 5 and 10 differ more than those of 95 and 100."""
+    if factor.levels is not None or factor.log:
+        return unit
+    assert factor.low is not None
+    assert factor.high is not None
+    bend = min(factor.high / factor.low - 1, _MOST_BEND) if factor.low > 0 else 0.0
+    return np.log1p(bend * unit) / math.log1p(bend) if bend else unit
 
 
 def _centre_of_whole_number(factor: Factor, unit: np.ndarray) -> np.ndarray:
