@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from raytune_meta import designs
 from raytune_meta.errors import InputError, SweepError
+from raytune_meta.execution.address import cluster_address
 from raytune_meta.execution.executors import Executor, start_executor
 from raytune_meta.execution.scheduler import Scheduler
 from raytune_meta.execution.warm_up import warm_up
@@ -63,6 +64,7 @@ def execute(
     """Does the design's rounds, one after another. What has finished is stored however this ends."""
     if workers is not None and (not isinstance(workers, int) or workers < 0 or (workers == 0 and address)):
         raise InputError(f"`workers` cannot be {workers!r}.\nGive 1 or more, or 0 (with no address) for this process.")
+    address = None if address is None else cluster_address(address)
     folder, planner = Folder.of_sweep(sweep.outline.name, out), Planner(sweep)
     with folder.claimed() as files, contextlib.closing(_Work(sweep, files, workers, address, progress)) as work:
         for warning in sweep.warnings:

@@ -3,32 +3,44 @@
 import errno
 import importlib
 import os
-import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from raytune_meta.cli.arguments import parse
-from raytune_meta.errors import InputError, SweepError
+from raytune_meta.interrupts import exit_when_interrupted
+
+_HOW_TO_GO_ON = {
+    "sweep": "What had finished is stored: run the same command to go on.",
+    "submit": "The sweep may have reached the cluster: `status NAME --address URL` tells.",
+    "fetch": "The cluster was not disturbed: run the same command to go on.",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 done; 1 some runs failed or the sweep could not finish; 2 bad input; 130 interrupted."""
-    arguments = parse(argv)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a scheduler's stop keeps results, as Ctrl-C does
-    try:
-        from raytune_meta.cli.terminal import prepare_streams
+    exit_when_interrupted()
+    from raytune_meta.cli.arguments import parse
 
+    arguments = parse(argv)
+    exit_when_interrupted(_HOW_TO_GO_ON.get(arguments.command, ""))
+    module, function = arguments.handler.split(".")
+    return reporting_errors(lambda: getattr(importlib.import_module(f"{__name__}.{module}"), function)(arguments))
+
+
+def reporting_errors(command: Callable[[], int]) -> int:
+    """Runs a command, and turns what a user can mend into a message and an exit status."""
+    from raytune_meta.cli.terminal import prepare_streams
+    from raytune_meta.errors import InputError, SweepError
+
+    try:
         prepare_streams()
-        module, function = arguments.handler.split(".")
-        status = getattr(importlib.import_module(f"{__name__}.{module}"), function)(arguments)
+        status = command()
         sys.stdout.flush()
     except InputError as error:
         return _fail(error, 2)
     except SweepError as error:
         return _fail(error, 1)
-    except KeyboardInterrupt:
-        advice = " What had finished is stored: run the same command to go on." if arguments.command == "sweep" else ""
-        print(f"\nInterrupted.{advice}", file=sys.stderr)
+    except KeyboardInterrupt:  # raised by a user's own code
+        print("\nInterrupted.", file=sys.stderr)
         return 130
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -26,18 +26,31 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     sweep.add_argument("--out", metavar="DIR", help="the results folder (default results/NAME; DIR/NAME for several)")
     sweep.add_argument("--workers", metavar="N", type=int, help="default: every core; 0: in this process, without Ray")
     sweep.add_argument(
-        "--address", metavar="A", help="a Ray cluster, such as auto or HOST:6379 (default: a private one)"
+        "--address", metavar="A", help="a Ray cluster: auto, HOST:6379 or ray://HOST:10001 (default: a private one)"
     )
-    _add_set(sweep, "KEY=VALUE", "change the file, by dotted key: --set runs=10 --set 'vary.alpha=[2, 3]'")
     sweep.add_argument(
         "--dry-run", action="store_true", help="only check the file, count its runs and estimate the time"
     )
-    sweep.add_argument("--retry-failed", action="store_true", help="try failed and timed-out runs again")
+    _add_sweep_options(sweep)
 
     report = command("report", "stored.report", "print the answer and write the tables and report from what is stored")
     report.add_argument("folder", metavar="DIR")
     status = command("status", "stored.status", "show how far a sweep has come")
-    status.add_argument("folder", metavar="DIR")
+    status.add_argument("folder", metavar="DIR", help="a results folder, or with --address a sweep's name or file")
+    status.add_argument("--address", metavar="URL", help="ask the cluster that the sweep was submitted to")
+
+    submit = command("submit", "cluster.submit", "start a sweep on a cluster, where it goes on without this machine")
+    submit.add_argument("file", metavar="FILE", help="a sweep file; the files that it names travel with it")
+    submit.add_argument("--workers", metavar="N", type=int, help="use at most this many cores (default: all, and grow)")
+    _add_sweep_options(submit)
+    fetch = command(
+        "fetch", "cluster.fetch", "bring a submitted sweep's runs home, print the answer and write a report"
+    )
+    fetch.add_argument("name", metavar="NAME", help="the sweep's name, or its file")
+    fetch.add_argument("--out", metavar="DIR", help="the results folder to add them to (default results/NAME)")
+    fetch.add_argument("--wait", action="store_true", help="first wait for the sweep to end")
+    for each in (submit, fetch):
+        each.add_argument("--address", metavar="URL", required=True, help="Ray Jobs, such as http://127.0.0.1:8265")
 
     run = command("run", "run.run", "do one run; with a stored row's values it gives that row's result")
     run.add_argument("algorithm", metavar="ALGORITHM", help="a name, or file.py:function")
@@ -61,6 +74,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     init.add_argument("example", metavar="EXAMPLE", nargs="?", default="csa_alpha", help="default csa_alpha")
     init.add_argument("--list", action="store_true", help="list the examples")
     return parser.parse_args(argv)
+
+
+def _add_sweep_options(parser: argparse.ArgumentParser) -> None:
+    _add_set(parser, "KEY=VALUE", "change the file, by dotted key: --set runs=10 --set 'vary.alpha=[2, 3]'")
+    parser.add_argument("--retry-failed", action="store_true", help="try failed and timed-out runs again")
 
 
 def _add_set(parser: Any, form: str, summary: str) -> None:

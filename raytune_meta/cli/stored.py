@@ -3,7 +3,6 @@
 import argparse
 
 from raytune_meta.cli.terminal import counted, duration
-from raytune_meta.store.folder import Folder
 
 
 def report(arguments: argparse.Namespace) -> int:
@@ -15,14 +14,21 @@ def report(arguments: argparse.Namespace) -> int:
 
 
 def status(arguments: argparse.Namespace) -> int:
+    if arguments.address is not None:
+        from raytune_meta.cli import cluster
+
+        return cluster.status(arguments)
+    from raytune_meta.store.folder import Folder
+
     folder = Folder(arguments.folder)
+    is_running = folder.is_claimed()  # first, or a sweep that ends just now would seem to have stopped short
     study = folder.read_study()
     runs, planned = study.runs, study.planned_runs
     print(f"{study.outline.name}: {len(runs):,} of {counted(planned, 'run')} done ({len(runs) * 100 // planned}%)")
     if len(runs):
         ends = ", ".join(f"{count:,} {end}" for end, count in runs["status"].value_counts().items())
         print(f"{ends}; {duration(runs['seconds'].sum())} of work on {counted(runs['node'].nunique(), 'machine')}")
-    if folder.is_claimed():
+    if is_running:
         print("The sweep is running.")
     else:
         print("The sweep is finished." if len(runs) >= planned else "The sweep is not running: run it again to go on.")

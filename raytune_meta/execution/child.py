@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import signal
 import socket
 import subprocess
 import sys
@@ -14,14 +13,24 @@ from pathlib import Path
 import psutil
 
 # Its standard input closes when we end, even by SIGKILL. A thread of the child could not do this: it may hang.
+# It kills the child's whole session, since Ray gives each worker a process group of its own.
 _GUARDIAN = """
-import os, shutil, sys, time
-sys.stdin.read()
-try:
-    os.killpg(int(sys.argv[1]), 9)
-except OSError:
-    pass
+import os, signal, sys, time
+for stop in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+    signal.signal(stop, signal.SIG_IGN)
+os.read(0, 1)
+leader = int(sys.argv[1])
+def kill(group):
+    try:
+        if group == leader or os.getsid(group) == leader:
+            os.killpg(group, signal.SIGKILL)
+    except OSError:
+        pass
+kill(leader)
+for name in filter(str.isdecimal, os.listdir("/proc") if os.path.isdir("/proc") else []):
+    kill(int(name))
 for folder in sys.argv[2:]:
+    import shutil
     for attempt in range(20):
         shutil.rmtree(folder, ignore_errors=True)
         if not os.path.exists(folder):
@@ -72,17 +81,24 @@ class Child:
         return None
 
     def end(self) -> None:
-        descendants = []
         if self._process.returncode is None:
-            with contextlib.suppress(psutil.Error):
-                descendants = psutil.Process(self._process.pid).children(recursive=True)
-        for process in descendants:  # some have left its process group
-            with contextlib.suppress(psutil.Error):
-                process.send_signal(signal.SIGKILL)
-        self._guardian.communicate()
+            kill_descendants(self._process.pid)  # some have left its session
+            self._process.kill()
+        self._guardian.communicate(b".")  # closing is not enough: a fork of this process may hold the pipe too
         self._process.wait()
         self.connection.close()
         self.log.close()
+
+
+def kill_descendants(pid: int) -> None:
+    """Guardians are spared, to clear up after their own wards."""
+    descendants = []
+    with contextlib.suppress(psutil.Error):
+        descendants = psutil.Process(pid).children(recursive=True)
+    for process in descendants:
+        with contextlib.suppress(psutil.Error):
+            if _GUARDIAN not in process.cmdline():
+                process.kill()
 
 
 def keep_from_children(connection: Connection) -> None:

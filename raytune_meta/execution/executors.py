@@ -1,9 +1,11 @@
 """Where batches run: in this process, or on Ray."""
 
+import contextlib
 import logging
 import os
 import pickle
 import secrets
+import site
 import tempfile
 import time
 from collections import deque
@@ -13,25 +15,38 @@ from typing import Protocol
 from raytune_meta.errors import SweepError
 from raytune_meta.execution import relay
 from raytune_meta.execution.batch import Batch, Runner
-from raytune_meta.execution.child import PACKAGE_PARENT, Child
+from raytune_meta.execution.child import PACKAGE_PARENT, Child, kill_descendants
 from raytune_meta.execution.command import tail
+from raytune_meta.execution.version import this_version
 from raytune_meta.execution.workload import Columns, Workload
+from raytune_meta.fingerprint import package_fingerprint
+from raytune_meta.interrupts import before_exit, never_swallowed, uninterrupted
 
 _log = logging.getLogger("raytune_meta")
-_CONNECT_SECONDS = 20
+_REACH_SECONDS = 22  # for a first sign of a cluster
+_SILENCE_SECONDS = 120  # after that; the relay reports every second while the head answers
 _START_SECONDS = 300
+_GOOD_NODE_SECONDS = 900  # for an autoscaler to bring one, when all that there are have other code
+_SPARE_BATCHES = 16  # queued beyond what the cores take, which is what tells an autoscaler to grow
 _SOCKET_PATH_ROOM = 36  # what Ray's own names leave of the 107 bytes that a socket's path may have
 _QUIET_RAY = {
     "RAY_USAGE_STATS_ENABLED": "0",
-    "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
+    "RAY_USAGE_STATS_REPORT_URL": "nowhere",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    # On Linux too, this keeps a new Ray's ports on loopback, and any Ray from aiming a socket at public DNS.
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
 }
+# These would tie a private Ray to another cluster, or send a job's files to nodes that have no use for them.
+_NOT_INHERITED = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_GCS_SERVER_PORT", "RAY_JOB_CONFIG_JSON_ENV_VAR")
 
 
 class Executor(Protocol):
     is_local: bool  # its workers share this machine's cache of compiled code
     cores: int  # at work now
-    capacity: int  # how many batches it wants at once
+
+    @property
+    def capacity(self) -> int:
+        """How many batches it wants at once."""
 
     def submit(self, number: int, batch: Batch) -> None: ...
 
@@ -42,7 +57,7 @@ class Executor(Protocol):
 
 
 def start_executor(workload: Workload, workers: int | None, address: str | None) -> Executor:
-    """Returns at once; Ray starts in the background."""
+    """Returns at once; Ray starts in the background. `address` comes from `cluster_address`."""
     if workers == 0:
         return InProcess(workload)
     return OnRay(workload, workers, address)
@@ -64,7 +79,8 @@ class InProcess:
 
     def collect(self, seconds: float) -> tuple[int, Columns] | None:
         number, batch = self._waiting.popleft()
-        return number, self._runner.run(batch)
+        with never_swallowed(), before_exit(lambda: kill_descendants(os.getpid())):  # a user's command, say
+            return number, self._runner.run(batch)
 
     def close(self) -> None:
         self._runner.close()
@@ -76,42 +92,78 @@ class OnRay:
         self.is_local = address is None
         self.cores = (workers or available_cores()) if self.is_local else 0
         self._address, self._most_workers = address, workers
-        self._deadline: float | None = time.monotonic() + (_START_SECONDS if self.is_local else _CONNECT_SECONDS)
-        scratch = _make_scratch()
-        changes = _QUIET_RAY | (_private_ray(scratch) if self.is_local else {})
-        self._child = Child(relay.__name__, os.environ | changes, scratch)
+        self._has_joined = False
+        self._refused_cores = 0
+        self._no_cores_since: float | None = None
+        self._deadline = time.monotonic() + (_START_SECONDS if self.is_local else _REACH_SECONDS)
+        inherited = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
+        with uninterrupted():
+            scratch = _make_scratch()
+            changes = _QUIET_RAY | (_private_ray(scratch) if self.is_local else {})
+            self._child = Child(relay.__name__, inherited | changes, scratch)
         users_own = {"HOME": os.environ.get("HOME")} if self.is_local else {}
-        self._send(relay.Settings(address, workers, str(scratch), users_own))
-        self._send(("workload", pickled))
+        try:
+            self._send(relay.Settings(address, self.cores, str(scratch), package_fingerprint(), users_own))
+            self._send(("workload", pickled))
+        except BaseException:
+            self._child.end()
+            raise
 
     @property
     def capacity(self) -> int:
         if self.is_local:
             return 2 * self.cores
-        return self._most_workers or 2 * self.cores + 16  # the queue is what tells an autoscaler to grow
+        # An autoscaler takes the idle cores of refused nodes for room, so the queue must be longer by those.
+        return self._most_workers or 2 * self.cores + self._refused_cores + _SPARE_BATCHES
 
     def submit(self, number: int, batch: Batch) -> None:
         self._send(("batch", number, pickle.dumps(batch)))
 
     def collect(self, seconds: float) -> tuple[int, Columns] | None:
         try:
-            if not self._child.connection.poll(seconds):
-                if self._deadline is not None and time.monotonic() > self._deadline:
-                    raise self._failure("no answer came in time")
-                return None
-            kind, *details = self._child.connection.recv()
+            message = self._child.connection.recv() if self._child.connection.poll(seconds) else None
         except (EOFError, OSError):
             raise self._failure(self._last_words()) from None
-        if kind == "error":
-            raise self._failure(details[0])
-        if kind == "cores":
-            self._deadline, self.cores = None, details[0]
-        elif kind == "warning":
-            _log.warning(details[0])
-        return (details[0], pickle.loads(details[1])) if kind == "done" else None
+        if message is None:
+            if time.monotonic() > self._deadline:
+                raise self._failure("no answer came in time")
+            return None
+        self._deadline = time.monotonic() + (_START_SECONDS if self.is_local else _SILENCE_SECONDS)
+        match message:
+            case ("done", number, pickled):
+                return number, pickle.loads(pickled)
+            case ("cores", usable, refused):
+                self._count(usable, refused)
+            case ("refused", host, found):
+                self._refuse(host, found)
+            case ("error", cause):
+                raise self._failure(cause)
+        return None
 
     def close(self) -> None:
+        if self._has_joined and not self.is_local:  # a cluster frees its cores sooner if it is told
+            with contextlib.suppress(OSError):
+                self._child.connection.send(("stop",))
+            self._child.exit_code(wait=2)
         self._child.end()
+
+    def _count(self, usable: int, refused: int) -> None:
+        self._has_joined, self.cores, self._refused_cores = True, usable, refused
+        if usable or self.is_local:
+            self._no_cores_since = None
+        elif self._no_cores_since is None:
+            self._no_cores_since = time.monotonic()
+            _log.info("No node can take runs yet: waiting for the cluster to add one.")
+        elif refused and time.monotonic() - self._no_cores_since > _GOOD_NODE_SECONDS:
+            raise SweepError(f"No node has {this_version()}.\nInstall it on them, as `ray up` does, and run again.")
+
+    def _refuse(self, host: str, found: str) -> None:
+        if self.is_local:
+            raise SweepError(
+                f"The package changed under the sweep: it began with {this_version()}, and a worker found {found}.\n"
+                "What had finished is stored: run the same command to go on."
+            )
+        _log.warning("Node %s has %s, and this sweep has %s: it gets no runs.", host, found, this_version())
 
     def _send(self, message: object) -> None:
         try:
@@ -122,12 +174,16 @@ class OnRay:
 
     def _last_words(self) -> str:
         lines = tail(self._child.log).strip().splitlines()
-        return lines[-1][:500] if lines else "its process ended"
+        telling = [line for line in lines if not line.startswith((" ", "/", "***"))]  # not a line of a stack trace
+        return telling[-1].rpartition(".cc:")[2].lstrip("0123456789: ")[:300] if telling else "its process ended"
 
     def _failure(self, cause: str) -> SweepError:
         cause = cause.strip().rstrip(".")
-        if self._deadline is None:
-            return SweepError(f"Ray failed during the sweep: {cause}.")
+        if self._has_joined:
+            what = "Ray failed" if self.is_local else f"The Ray cluster at {self._address} failed"
+            return SweepError(
+                f"{what} during the sweep: {cause}.\nWhat had finished is stored: run the same command to go on."
+            )
         if self.is_local:
             return SweepError(f"Ray did not start: {cause}.\n`--workers 0` runs the sweep without it.")
         return SweepError(
@@ -143,7 +199,7 @@ def _make_scratch() -> Path:
 
 
 def _private_ray(scratch: Path) -> dict[str, str]:
-    """The environment of a Ray that listens on loopback only and contacts nothing."""
+    """The environment of a Ray that no one else can use, and that contacts nothing."""
     # While this file exists in its home, Ray does not probe cloud-metadata addresses; it has no switch for that.
     (scratch / "ray_bootstrap_config.yaml").write_text("{}")
     paths = os.environ.get("PYTHONPATH", "").split(os.pathsep)
@@ -151,9 +207,8 @@ def _private_ray(scratch: Path) -> dict[str, str]:
         paths.insert(0, str(PACKAGE_PARENT))  # a checkout that is run without being installed
     return {
         "HOME": str(scratch),
-        "PYTHONUSERBASE": os.environ.get("PYTHONUSERBASE") or os.path.expanduser("~/.local"),  # noqa: PTH111
-        "PYTHONPATH": os.pathsep.join(filter(None, paths)),
-        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on Linux too, this is what keeps every port on loopback
+        "PYTHONUSERBASE": site.getuserbase(),
+        "PYTHONPATH": os.pathsep.join(str(Path(path).absolute()) for path in paths if path),
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
     }

@@ -5,40 +5,57 @@ environment, cannot clash with a `ray.init()` of the user's, and can be ended at
 """
 
 import logging
+import os
 import queue
 import threading
 import time
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
-from raytune_meta import __version__
-from raytune_meta.execution.child import keep_from_children
-from raytune_meta.fingerprint import package_fingerprint
+import psutil
 
-_RETRIES = 20  # of a batch whose worker or node died; users' code cannot cause that, as it runs in a sandbox
+from raytune_meta.execution.address import knock
+from raytune_meta.execution.child import keep_from_children
+
+# Ray tries a batch again when its worker or node dies, and we do on any error, such as a dying node gives.
+# Users' code causes neither, as it runs in a sandbox.
+_RAYS_RETRIES, _OUR_ATTEMPTS = 3, 6
 _OBJECT_STORE_BYTES = 256 * 2**20
 _CENSUS_SECONDS = 1.0
+
+_Events = queue.SimpleQueue[tuple[Any, ...]]
 
 
 class Settings(NamedTuple):
     address: str | None
     workers: int | None
     scratch: str
+    fingerprint: str  # of the package, as the sweep imported it
     worker_environment: dict[str, str | None]  # to put back what was changed for Ray's own processes
+
+
+class _Batch(NamedTuple):
+    number: int
+    pickled: bytes
+    attempt: int = 1
 
 
 def main(connection: Connection) -> None:
     keep_from_children(connection)
     settings: Settings = connection.recv()
-    events: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
+    events = _Events()
     threading.Thread(target=_listen, args=(connection, events), daemon=True).start()
     try:
+        if settings.address not in (None, "auto"):
+            _check_reachable(settings.address)
+            connection.send(("reached",))
         _Relay(connection, settings, events).serve()
     except Exception as error:
-        connection.send(("error", f"{type(error).__name__}: {error}"))
+        connection.send(("error", _cause(error)))
 
 
-def _listen(connection: Connection, events: queue.SimpleQueue[tuple[Any, ...]]) -> None:
+def _listen(connection: Connection, events: _Events) -> None:
     """Always reading, so that the sweep never blocks in sending while we block in answering."""
     try:
         while True:
@@ -47,27 +64,41 @@ def _listen(connection: Connection, events: queue.SimpleQueue[tuple[Any, ...]]) 
         events.put(("stop",))
 
 
-def _make_task(settings: Settings) -> Any:
-    expected, environment = package_fingerprint(), settings.worker_environment
+def _check_reachable(address: str) -> None:
+    knock(address)
+    if "://" not in address and all(each.info["name"] != "raylet" for each in psutil.process_iter(["name"])):
+        raise OSError("it answers, but this machine is not one of its nodes, so it takes ray://HOST:10001 or `submit`")
 
-    def run_batch(workload: bytes, batch: bytes) -> Any:
+
+def _cause(error: BaseException) -> str:
+    error = getattr(error, "cause", None) or error  # what a task raised
+    text = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0]
+    return text[:500] if isinstance(error, OSError) else f"{type(error).__name__}: {text[:500]}"
+
+
+def _make_task(settings: Settings) -> Callable[..., Any]:
+    expected, environment = settings.fingerprint, settings.worker_environment
+    copies: list[bytes] = []  # Ray keeps the function, and so this, for the life of a worker
+
+    def run_batch(workload: Any, batch: bytes) -> Any:
         """A closure, so that it travels by value and works on a node with any version of the package, or none."""
-        import os
         import socket
 
         for name, value in environment.items():
             os.environ.pop(name, None) if value is None else os.environ.update({name: value})
         try:
             import raytune_meta
-            from raytune_meta import fingerprint
+            from raytune_meta.fingerprint import package_fingerprint
 
-            found = f"raytune_meta {raytune_meta.__version__} (code {fingerprint.package_fingerprint()[:8]})"
-            if fingerprint.package_fingerprint() == expected:
+            found = f"raytune_meta {raytune_meta.__version__} (code {package_fingerprint()[:8]})"
+            if is_same := package_fingerprint() == expected:
                 from raytune_meta.execution.batch import run_pickled
-
-                return run_pickled(workload, batch)
-        except (ImportError, AttributeError) as error:
-            found = f"no usable raytune_meta ({error})"
+        except Exception as error:
+            found, is_same = f"no usable raytune_meta ({type(error).__name__}: {error})", False
+        if is_same:
+            if not copies:
+                copies.append(workload.tobytes())
+            return run_pickled(copies[0], batch)
         import ray
 
         return ray.get_runtime_context().get_node_id(), socket.gethostname(), found
@@ -76,12 +107,13 @@ def _make_task(settings: Settings) -> Any:
 
 
 class _Relay:
-    def __init__(self, connection: Connection, settings: Settings, events: queue.SimpleQueue[tuple[Any, ...]]) -> None:
+    def __init__(self, connection: Connection, settings: Settings, events: _Events) -> None:
         import ray
 
         self._ray, self._connection, self._events = ray, connection, events
         quiet = {"log_to_driver": False, "logging_level": logging.ERROR}
         if settings.address is None:
+            os.chdir(settings.scratch)  # Ray has workers import from here first, and a user may have a `random.py`
             ray.init(
                 address="local",
                 num_cpus=settings.workers,
@@ -93,56 +125,60 @@ class _Relay:
             )
         else:
             ray.init(address=settings.address, **quiet)
-        self._task = ray.remote(num_cpus=1, max_retries=_RETRIES)(_make_task(settings))
+        self._task = ray.remote(num_cpus=1, max_retries=_RAYS_RETRIES)(_make_task(settings))
         self._workload: Any = None
         self._refused_nodes: set[str] = set()
-        self._cores = -1
+        self._on_census(ray.nodes())
 
     def serve(self) -> None:
-        next_census = 0.0
-        while True:
-            if time.monotonic() >= next_census:
-                self._count_cores()
-                next_census = time.monotonic() + _CENSUS_SECONDS
-            try:
-                kind, *details = self._events.get(timeout=_CENSUS_SECONDS)
-            except queue.Empty:
-                continue
-            if kind == "stop":
-                self._ray.shutdown()
-                return
-            if kind == "workload":
-                self._workload = self._ray.put(details[0])
-            elif kind == "batch":
-                self._submit(*details)
-            else:
-                self._deliver(*details)
+        threading.Thread(target=self._take_censuses, daemon=True).start()
+        while (event := self._events.get())[0] != "stop":
+            getattr(self, f"_on_{event[0]}")(*event[1:])
+        self._ray.shutdown()
 
-    def _submit(self, number: int, batch: bytes) -> None:
-        task = self._task
+    def _take_censuses(self) -> None:
+        """In a thread, since this blocks while the head is silent, and results may still be coming."""
+        try:
+            while True:
+                time.sleep(_CENSUS_SECONDS)
+                self._events.put(("census", self._ray.nodes()))
+        except Exception as error:
+            self._events.put(("failure", error))
+
+    def _on_census(self, nodes: list[dict[str, Any]]) -> None:
+        cores = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in nodes if node["Alive"]}
+        refused = sum(cores.get(node, 0) for node in self._refused_nodes)
+        self._connection.send(("cores", sum(cores.values()) - refused, refused))
+
+    def _on_failure(self, error: Exception) -> None:
+        raise error
+
+    def _on_workload(self, pickled: bytes) -> None:
+        import numpy as np
+
+        self._workload = self._ray.put(np.frombuffer(pickled, np.uint8))  # bytes would be copied for every task
+
+    def _on_batch(self, *fields: Any) -> None:
+        batch, task = _Batch(*fields), self._task
         if self._refused_nodes:
             task = task.options(label_selector={"ray.io/node-id": f"!in({','.join(sorted(self._refused_nodes))})"})
-        reference = task.remote(self._workload, batch)
-        reference.future().add_done_callback(lambda done: self._events.put(("done", number, batch, done, reference)))
+        reference = task.remote(self._workload, batch.pickled)
+        reference.future().add_done_callback(lambda future: self._events.put(("done", batch, future, reference)))
 
-    def _deliver(self, number: int, batch: bytes, future: Any, _reference: Any) -> None:
-        result = future.result()
+    def _on_done(self, batch: _Batch, future: Any, _reference: Any) -> None:
+        try:
+            result = future.result()
+        except Exception as error:
+            if batch.attempt == _OUR_ATTEMPTS and not isinstance(error, self._ray.exceptions.TaskUnschedulableError):
+                raise
+            again = batch._replace(attempt=min(batch.attempt + 1, _OUR_ATTEMPTS))
+            threading.Timer(batch.attempt / 2, self._events.put, [("batch", *again)]).start()
+            return
         if isinstance(result, bytes):
-            self._connection.send(("done", number, result))
+            self._connection.send(("done", batch.number, result))
             return
         node, host, found = result
         if node not in self._refused_nodes:
             self._refused_nodes.add(node)
-            ours = f"{__version__} (code {package_fingerprint()[:8]})"
-            self._connection.send(("warning", f"Node {host} has {found}, and this sweep has {ours}: it gets no runs."))
-            if self._count_cores() == 0:
-                raise RuntimeError("no node has this version of raytune_meta. Install it on them, as `ray up` does")
-        self._submit(number, batch)
-
-    def _count_cores(self) -> int:
-        usable = (node for node in self._ray.nodes() if node["Alive"] and node["NodeID"] not in self._refused_nodes)
-        cores = int(sum(node["Resources"].get("CPU", 0) for node in usable))
-        if cores != self._cores:
-            self._cores = cores
-            self._connection.send(("cores", cores))
-        return cores
+            self._connection.send(("refused", host, found))
+        self._on_batch(*batch)

@@ -2,11 +2,14 @@
 
 import contextlib
 import datetime
+import errno
 import importlib.metadata
 import json
 import os
 import platform
-from collections.abc import Iterator, Sequence
+import re
+import time
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +19,25 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from raytune_meta import __version__
-from raytune_meta.errors import InputError
+from raytune_meta.errors import InputError, SweepError
 from raytune_meta.files import TEMPORARY_PATTERN, replacing, write_atomically
+from raytune_meta.interrupts import before_exit
 from raytune_meta.store.cells import Plan, read_plan, write_plan
-from raytune_meta.store.runs import RunFiles, holds_runs
+from raytune_meta.store.runs import RunFiles, holds_runs, original_names
 from raytune_meta.store.schema import BULKY, FORMAT_NAME, FORMAT_VERSION
 from raytune_meta.study import Study
 
 _PACKAGES = ("numpy", "numba", "scipy", "pandas", "pyarrow", "optuna", "ray", "cmaes")
 _HARMLESS = (".lock", ".DS_Store", ".gitkeep", TEMPORARY_PATTERN)
+_TEMPORARY_NAME = re.compile(r"\.[0-9a-f]{12}\.partial")
 _FLAT_ROWS_AT_ONCE = 50_000
+_ABANDONED_SECONDS = 3600  # `report` takes no lock, so a younger temporary file may be in use
+_UNWRITABLE = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errno.ENOENT, errno.EEXIST, errno.ENAMETOOLONG)
 
 
 class Folder:
+    DEFINING_FILES = ("manifest.json", "sweep.yaml", "plan.parquet")  # with `runs/`, all that the rest is made from
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser()
         self.runs = self.path / "runs"
@@ -49,7 +58,7 @@ class Folder:
         """Refuses a path that holds anything but results that this version can add to."""
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{self.path} is a file, and results need a folder.\nChoose another `--out`.")
-        if self._read_manifest() is not None or holds_runs(sorted(self.runs.glob("*.parquet"))):
+        if self._read_manifest() is not None or holds_runs(self.runs):
             return
         others = sorted(path.name for path in self.path.glob("*") if not any(map(path.match, _HARMLESS)))
         if others:
@@ -70,14 +79,17 @@ class Folder:
                 f"Another sweep is running in {self.path}.\nWait for it (`status` shows how far it is), or choose "
                 "another `--out`."
             ) from None
-        except (PermissionError, NotADirectoryError, FileNotFoundError) as error:
+        except OSError as error:
+            if error.errno not in _UNWRITABLE:
+                raise
             raise InputError(f"{self.path} cannot be written: {error.strerror}.\nChoose another `--out`.") from None
         with lock:
+            self._remove_leftovers()
             write_atomically(self._manifest, json.dumps(_new_manifest(), indent=2) + "\n", durable=True)
             self.runs.mkdir(exist_ok=True)
-            for leftover in self.runs.glob(TEMPORARY_PATTERN):
-                leftover.unlink()
-            yield RunFiles(self.runs, set_aside=self.path / "set_aside")
+            files = RunFiles(self.runs, set_aside=self.path / "set_aside")
+            with before_exit(files.flush):
+                yield files
 
     def is_claimed(self) -> bool:
         try:
@@ -91,6 +103,22 @@ class Folder:
     def write_plan(self, plan: Plan) -> None:
         write_plan(self._plan, plan)
 
+    def fetched_files(self) -> set[str]:
+        """The names of another folder's files of runs that need not be brought here again."""
+        return original_names(self.runs)
+
+    def check_definition(self, files: Mapping[str, bytes], whose: str) -> None:
+        """Refuses another folder's DEFINING_FILES unless this version knows their format."""
+        if _parse_manifest(files.get(self._manifest.name, b""), whose) is None:
+            raise SweepError(f"{whose} has no results yet.\n`status` shows whether it is running.")
+
+    def write_definition(self, files: Mapping[str, bytes]) -> None:
+        """Makes another folder's sweep the present one here."""
+        if not files.keys() >= set(self.DEFINING_FILES):
+            raise SweepError("The sweep is only just starting, or was stopped as it did.\n`status` tells which.")
+        for name in self.DEFINING_FILES:
+            write_atomically(self.path / name, files[name], durable=True)
+
     def read_study(self, files: RunFiles | None = None) -> Study:
         from raytune_meta.store.rows import finished_runs
 
@@ -100,7 +128,7 @@ class Folder:
             raise InputError(f"{self.path} {what}.\nName the folder that a sweep wrote, such as results/csa_alpha.")
         try:
             plan = read_plan(self._plan)
-        except (OSError, pa.ArrowException):
+        except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
             raise InputError(
                 f"{self._plan} is missing or damaged, or the sweep is only just starting.\n"
                 "Run the sweep again: it rebuilds that file, and keeps every stored run."
@@ -137,17 +165,32 @@ class Folder:
 
     def _read_manifest(self) -> dict[str, Any] | None:
         try:
-            manifest = json.loads(self._manifest.read_bytes())
-        except (FileNotFoundError, NotADirectoryError, IsADirectoryError, ValueError):
+            return _parse_manifest(self._manifest.read_bytes(), str(self.path))
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
             return None
-        if not isinstance(manifest, dict) or manifest.get("format") != FORMAT_NAME:
-            return None
-        if manifest.get("format_version") != FORMAT_VERSION:
-            raise InputError(
-                f"{self.path} is in results format {manifest.get('format_version')}, newer than the format "
-                f"{FORMAT_VERSION} that raytune_meta {__version__} knows.\nUpgrade raytune_meta; nothing was touched."
-            )
-        return manifest
+
+    def _remove_leftovers(self) -> None:
+        """Half-written files of a process that was killed."""
+        for path in [*self.path.glob(TEMPORARY_PATTERN), *self.path.glob(f"*/{TEMPORARY_PATTERN}")]:
+            with contextlib.suppress(OSError):
+                is_ours = _TEMPORARY_NAME.fullmatch(path.name)
+                if is_ours and (path.parent == self.runs or time.time() - path.stat().st_mtime > _ABANDONED_SECONDS):
+                    path.unlink()
+
+
+def _parse_manifest(data: bytes, whose: str) -> dict[str, Any] | None:
+    try:
+        manifest = json.loads(data)
+    except ValueError:
+        return None
+    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT_NAME:
+        return None
+    if manifest.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            f"{whose} is in results format {manifest.get('format_version')}, newer than the format "
+            f"{FORMAT_VERSION} that raytune_meta {__version__} knows.\nUpgrade raytune_meta; nothing was touched."
+        )
+    return manifest
 
 
 def _new_manifest() -> dict[str, Any]:

@@ -1,9 +1,12 @@
 """The append-only dataset under `runs/`. Readers need no lock: a file appears whole, and never changes."""
 
+import contextlib
+import errno
 import logging
+import re
 import secrets
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +14,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from raytune_meta.errors import SweepError
 from raytune_meta.files import replacing
+from raytune_meta.interrupts import uninterrupted
 from raytune_meta.store.schema import BULKY, MEASURED, RUNS
 
 _log = logging.getLogger("raytune_meta")
@@ -19,6 +24,12 @@ _INDEXED = pa.schema([*(RUNS.field(name) for name in ("key", *MEASURED)), ("file
 _REPETITIVE = ["algorithm", "problem", "params", "budget", "status", "message", "node"]
 _MOST_BUFFERED_BYTES = 32 * 2**20
 _SHORTEST_WAIT, _LONGEST_WAIT = 0.5, 30.0  # seconds between files; it grows, so a night's sweep makes few
+_NAME = re.compile(r"(\d{8})-([\w-]+\.parquet)", re.ASCII)  # a serial number, then a token or the name it had elsewhere
+_NOT_THE_FILES_FAULT = (errno.EACCES, errno.EPERM, errno.EMFILE, errno.ENFILE, errno.ENOMEM, errno.ESTALE)
+
+
+class _DamagedError(Exception):
+    """A file is cut short, corrupt, or not one of runs."""
 
 
 class RunFiles:
@@ -34,14 +45,12 @@ class RunFiles:
         self._opened = self._written = time.monotonic()
         self._last_number = 0
         for path in sorted(folder.glob("[!._]*")):
-            number = path.name.partition("-")[0]
-            self._last_number = max(self._last_number, int(number) if number.isdecimal() else 0)
+            if name := _NAME.fullmatch(path.name):
+                self._last_number = max(self._last_number, int(name[1]))
             try:
-                self._add_to_index(path, _read_index(path, check_all=set_aside is not None))
-            except PermissionError:
-                raise
-            except (OSError, pa.ArrowException) as error:
-                _reject(path, str(error).splitlines()[0], set_aside)
+                self._add_to_index(path, _read(path, None if set_aside else ["key", *MEASURED]))
+            except _DamagedError as error:
+                _reject(path, str(error), set_aside)
 
     def lookup(self, keys: pa.Array) -> pa.Table:
         """The measured columns, `file` and `row` for each key; nulls for a run that is not stored."""
@@ -56,8 +65,12 @@ class RunFiles:
         numbers, starts = np.unique(files[order], return_index=True)
         parts = [pa.schema(RUNS.field(name) for name in BULKY).empty_table()]
         for number, wanted in zip(numbers, np.split(order, starts[1:]), strict=False):
-            with pq.ParquetFile(self._files[number]) as file:
-                parts.append(file.read(BULKY, use_threads=False).take(rows[wanted]).cast(parts[0].schema))
+            try:
+                parts.append(_read(self._files[number], BULKY).take(rows[wanted]).cast(parts[0].schema))
+            except _DamagedError as error:
+                raise SweepError(
+                    f"{self._files[number]} is damaged ({error}).\nRun the sweep again: it redoes that file's runs."
+                ) from None
         return pa.concat_tables(parts).take(np.argsort(order))
 
     def append(self, runs: pa.Table) -> None:
@@ -70,47 +83,80 @@ class RunFiles:
             self.flush()
 
     def flush(self) -> None:
-        if not self._buffer:
-            return
-        runs = pa.concat_tables(self._buffer)
-        path = self._folder / f"{self._last_number + 1:08d}-{secrets.token_hex(4)}.parquet"
-        try:
-            with replacing(path, durable=True) as temporary:
-                pq.write_table(runs, temporary, use_dictionary=_REPETITIVE, write_page_checksum=True)
-        finally:
-            if path.exists():  # even if Ctrl-C came just after the rename: these rows must not be written twice
-                self._buffer, self._buffered_bytes = [], 0
+        if self._buffer:
+            with uninterrupted():  # so that these rows are neither dropped nor written twice
+                runs, self._buffer, self._buffered_bytes = pa.concat_tables(self._buffer), [], 0
+                self._write(runs, f"{secrets.token_hex(4)}.parquet")
+
+    def adopt(self, files: Mapping[str, bytes]) -> int:
+        """Adds the runs in another folder's files that are missing here, or that failed here and not there."""
+        tables = {}
+        for name in sorted(filter(_NAME.fullmatch, files)):
+            try:
+                tables[name] = _read(pa.BufferReader(files[name]), None)
+            except _DamagedError as error:
+                _log.warning("The cluster's file %s is damaged (%s): submit the sweep again to redo it.", name, error)
+        if not tables:
+            return 0
+        theirs = pa.concat_tables(tables.values())
+        ours = self.lookup(theirs["key"])["status"]
+        mends = pc.and_(pc.not_equal(ours, "ok"), pc.equal(theirs["status"], "ok"))
+        is_wanted, start = mends.fill_null(True), 0
+        for name, table in tables.items():
+            if len(wanted := table.filter(is_wanted.slice(start, len(table)))):
+                self._write(wanted, name)
+            start += len(table)
+        return pc.sum(is_wanted, min_count=0).as_py()
+
+    def _write(self, runs: pa.Table, suffix: str) -> None:
+        path = self._folder / f"{self._last_number + 1:08d}-{suffix}"
+        with replacing(path, durable=True) as temporary:
+            pq.write_table(runs, temporary, use_dictionary=_REPETITIVE, write_page_checksum=True)
         self._last_number += 1
         self._written = time.monotonic()
-        self._add_to_index(path, runs.select(["key", *MEASURED]).combine_chunks())
+        self._add_to_index(path, runs)
 
     def _add_to_index(self, path: Path, runs: pa.Table) -> None:
         places = np.full(len(runs), len(self._files), dtype=np.int32), np.arange(len(runs), dtype=np.int32)
-        self._index.append(pa.table([*runs.columns, *places], schema=_INDEXED))
+        light = runs.select(["key", *MEASURED]).combine_chunks()
+        self._index.append(pa.table([*light.columns, *places], schema=_INDEXED))
         self._files.append(path)
 
 
-def holds_runs(paths: Sequence[Path]) -> bool:
-    """Whether any of these files is one of ours."""
-    for path in paths:
-        try:
-            _read_index(path, check_all=False)
-        except (OSError, pa.ArrowException):
-            continue
-        return True
+def holds_runs(folder: Path) -> bool:
+    """Whether any file here is one of ours."""
+    for path in folder.glob("*.parquet"):
+        with contextlib.suppress(_DamagedError):
+            _read(path, ["key"])
+            return True
     return False
 
 
-def _read_index(path: Path, *, check_all: bool) -> pa.Table:
-    with pq.ParquetFile(path, page_checksum_verification=True) as file:
-        if not file.schema_arrow.equals(RUNS):
-            raise pa.ArrowInvalid("its columns are not those of runs")
-        wanted = ["key", *MEASURED]
-        return file.read(None if check_all else wanted, use_threads=False).select(wanted)
+def original_names(folder: Path) -> set[str]:
+    """The files here, under their own names and those that they had where they were adopted from."""
+    names = filter(None, (_NAME.fullmatch(path.name) for path in folder.glob("*.parquet")))
+    return {each for name in names for each in (name[0], name[2]) if _NAME.fullmatch(each)}
+
+
+def _read(source: Path | pa.BufferReader, columns: Sequence[str] | None) -> pa.Table:
+    if isinstance(source, Path) and not source.is_file():
+        raise _DamagedError("it is not a plain file")
+    try:
+        with pq.ParquetFile(source, page_checksum_verification=True) as file:
+            if not file.schema_arrow.equals(RUNS):
+                raise _DamagedError("its columns are not those of runs")
+            table = file.read(columns, use_threads=False)
+            if len(table) != file.metadata.num_rows:
+                raise _DamagedError("some of its rows are missing")
+            return table
+    except (OSError, ValueError, pa.ArrowException) as error:
+        if isinstance(error, MemoryError) or getattr(error, "errno", None) in _NOT_THE_FILES_FAULT:
+            raise
+        raise _DamagedError(str(error).partition("\n")[0].rstrip(".")) from None
 
 
 def _reject(path: Path, reason: str, set_aside: Path | None) -> None:
-    what = f"{path} is damaged or is not a file of runs ({reason.rstrip('.')})."
+    what = f"{path} is damaged or is not a file of runs ({reason})."
     if set_aside is None:
         _log.warning("%s It is left out; the next sweep here will redo any runs that it held.", what)
         return

@@ -1,0 +1,30 @@
+"""The driver of a submitted sweep, on a cluster's head: `python -m raytune_meta.cli.job ORDER FOLDER`."""
+
+import sys
+from pathlib import Path
+
+from raytune_meta.cli import reporting_errors
+from raytune_meta.interrupts import exit_when_interrupted
+
+
+def _drive(order_file: str, out: str) -> int:
+    from raytune_meta.cli.terminal import Progress
+    from raytune_meta.pipeline import execute
+    from raytune_meta.remote import STARTED, unpack
+
+    order, progress, has_started = unpack(Path(order_file)), Progress(), False
+
+    def report(done: int, planned: int) -> None:
+        nonlocal has_started
+        if not has_started:
+            has_started = True
+            print(STARTED, file=sys.stderr, flush=True)
+        progress(done, planned)
+
+    execute(order.sweep, out, order.workers, "auto", retry_failed=order.retry_failed, progress=report)
+    return 0
+
+
+if __name__ == "__main__":
+    exit_when_interrupted("What had finished is stored: submit the sweep again to go on.")
+    sys.exit(reporting_errors(lambda: _drive(*sys.argv[1:])))
