@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from raytune_meta.algorithms import load_algorithm
 from raytune_meta.algorithms.parameters import Parameter
@@ -39,7 +39,7 @@ class Best:
     feasible: bool
     violation: float
     seed: int
-    trace_evaluations: Array = field(repr=False)  # when the best feasible value improved (thinned),
+    trace_evaluations: NDArray[np.int64] = field(repr=False)  # when the best feasible value improved (thinned),
     trace_values: Array = field(repr=False)  # and to what
 
 

@@ -69,7 +69,7 @@ def fill(arguments: tuple[str, ...], given: Mapping[str, Any]) -> list[str]:
 def how_it_ended(code: int) -> str:
     if code >= 0:
         return f"ended with exit status {code}"
-    name = signal.Signals(-code).name if -code in iter(signal.Signals) else f"signal {-code}"
+    name = signal.Signals(-code).name if -code in list(signal.Signals) else f"signal {-code}"
     return f"was killed by {name} ({signal.strsignal(-code)})"
 
 

@@ -48,7 +48,7 @@ def run_user_algorithm(
     expected = budget.evaluations or (budget.iterations or 1) * _GUESSED_POPULATION
     guard = _Guard(Objective(problem, handling, seed, budget.evaluations, expected), problem)
     arguments = [guard, problem.lower.copy(), problem.upper.copy(), *[seed] * signature.seed_by_position]
-    tracer = sys.gettrace()
+    tracer, profiler = sys.gettrace(), sys.getprofile()
     try:
         function(*arguments, **own)
     except BaseException as error:
@@ -57,6 +57,7 @@ def run_user_algorithm(
             raise
     finally:
         if guard.stops > 1:
+            sys.setprofile(profiler)
             sys.settrace(tracer)
     if guard.fault is not None:
         raise guard.fault
@@ -117,9 +118,12 @@ def _raise_inside_their_handler() -> None:
             raise BudgetSpent
         return interrupt
 
+    def rearm(*_: Any) -> None:  # Python stops tracing when a tracer raises, and their caller may catch too
+        sys.settrace(lambda *_: None)
+
     frame = sys._getframe().f_back
     while frame is not None and frame.f_code is not run_user_algorithm.__code__:
         if frame.f_code.co_filename != __file__:
             frame.f_trace = interrupt
         frame = frame.f_back
-    sys.settrace(lambda *_: None)
+    sys.setprofile(rearm)

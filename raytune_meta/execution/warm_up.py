@@ -50,7 +50,7 @@ def warm_up(workload: Workload, jobs: Iterable[Job], on_compile: Callable[[], No
             if isinstance(source, BuiltInProblem):
                 _evaluate_once(problem_of(source))
             elif isinstance(source, UserProblem):
-                _evaluate_once(dataclasses.replace(_STAND_IN, _constraints=source.constraints and np.copy))
+                _evaluate_once(dataclasses.replace(_STAND_IN, _constraints=np.copy if source.constraints else None))
 
 
 def _evaluate_once(problem: Problem) -> None:

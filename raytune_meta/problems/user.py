@@ -36,7 +36,7 @@ class UserProblem:
         return digest(module_fingerprint(__name__), repr(settings), *(part.fingerprint for part in self.functions))
 
     def load(self) -> Problem:
-        constraints = self.constraints and self.constraints.load()
+        constraints = self.constraints.load() if self.constraints else None
         return wrap(
             self.function.load(), self.lower, self.upper, constraints, self.vectorized, self.maximize, self.optimum
         )

@@ -176,7 +176,7 @@ def _refuse_unknown(written: str, node: Node, entries: Sequence[Entry]) -> None:
 def _check_complete(entry: Entry, given: set[str]) -> None:
     needed: set[str] = set()
     if isinstance(entry.source, UserAlgorithm):
-        needed = entry.source.signature.required - BUDGETS.keys()
+        needed = set(entry.source.signature.required - BUDGETS.keys())
     elif isinstance(entry.source, Command):  # braces inside a longer argument may be the program's own
         matches = (PLACEHOLDER.fullmatch(argument.rpartition("=")[2]) for argument in entry.source.arguments)
         needed = {match[1] for match in matches if match} - set(_ALWAYS_FILLED)

@@ -30,7 +30,7 @@ class Place:
         return Place(self.source, self.line, self.line_text, path)
 
     def error(self, message: str) -> PlacedError:
-        heading = ", ".join(filter(None, [self.source, self.line and f"line {self.line}", self.key[:200]]))
+        heading = ", ".join(filter(None, [self.source, f"line {self.line}" if self.line else "", self.key[:200]]))
         quote = [f"    {self.line} | {self.line_text[:160].rstrip()}"] if self.line_text.strip() else []
         return PlacedError("\n".join([heading, *quote, *(f"  {line[:600]}" for line in message.splitlines())]))
 

@@ -34,10 +34,10 @@ def parse_text(text: str, source: str) -> Node:
         if is_unclosed:
             mend = "Close each bracket and quote, and put text that holds `{`, `[` or `\\` in single quotes."
         place = Place(source, line + 1, lines[line])
+        if "nesting depth" in (error.problem or ""):  # libyaml reads ahead, and has a looser limit of its own
+            raise place.error(_TOO_DEEP) from None
         raise place.error(f"This is not valid YAML: {error.problem}.\n{mend}") from None
-    except (yaml.YAMLError, ValueError) as error:
-        if not isinstance(error, yaml.YAMLError | UnicodeError):
-            raise
+    except (yaml.YAMLError, UnicodeError):
         line = next((number for number, text in enumerate(lines) if not text.isprintable()), 0)
         place = Place(source, line + 1)
         raise place.error("This holds a control character, so it is not plain text.\nSave it as UTF-8.") from None
@@ -122,7 +122,8 @@ class _Parser:
 
     def _sequence(self, place: Place, depth: int) -> list[Node]:
         groups: list[list[Node]] = []  # of items that only a bare comma parts
-        previous, has_spaced_comma = None, False
+        previous: Any = None
+        has_spaced_comma = False
         for index in range(MAX_NODES):
             if isinstance(self._event, yaml.SequenceEndEvent):
                 break

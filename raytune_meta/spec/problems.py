@@ -38,7 +38,7 @@ class Entry(NamedTuple):
 def read_entries(
     fields: Mapping[str, Node], surroundings: Surroundings, *, for_commands: bool, default_dim: int | None = None
 ) -> list[Entry]:
-    dims = [item.count() for item in fields["dim"].items()] if "dim" in fields else [default_dim]
+    dims = _dims(fields) or [default_dim]
     entries: dict[tuple[str, int], Entry] = {}
     for key in filter(fields.__contains__, ("problem", "test_problems")):
         for item in fields[key].items():
@@ -63,7 +63,7 @@ def _names_a_function(node: Node) -> bool:
     return False
 
 
-def _own_dims(fields: Mapping[str, Node]) -> list[int]:
+def _dims(fields: Mapping[str, Node]) -> list[int | None]:
     return [item.count() for item in fields["dim"].items()] if "dim" in fields else []
 
 
@@ -73,7 +73,7 @@ def _built_ins(node: Node, dims: Sequence[int | None], surroundings: Surrounding
         node.fail("A problem has a `name` or a `function`.\nWrite it like `{name: sphere, dim: 50}`.")
     if isinstance(given := fields["name"].value, Problem):
         node.fail(f"A sweep takes a built-in problem by name.\nWrite {{'name': '{given.name}', 'dim': {given.dim}}}.")
-    name, own_dims = fields["name"].text().lower(), _own_dims(fields)
+    name, own_dims = fields["name"].text().lower(), _dims(fields)
     shift = name.endswith(_SHIFTED) or ("shift" in fields and fields["shift"].flag())
     name = name.removesuffix(_SHIFTED)
     data = str(surroundings.path(fields["data"])) if "data" in fields else None
@@ -104,7 +104,7 @@ def _functions(node: Node, dims: Sequence[int | None], surroundings: Surrounding
     vectorized = "vectorized" in fields and fields["vectorized"].flag()
     has_lists = isinstance(lower, list) or isinstance(upper, list)
     entries = []
-    for dim in _own_dims(fields) or ([None] if has_lists else [dim or 30 for dim in dims]):
+    for dim in _dims(fields) or ([None] if has_lists else [dim or 30 for dim in dims]):
         if dim is not None and dim > MAX_COORDINATES // 10:
             node.fail(f"Population times dimension may not pass the limit of {MAX_COORDINATES:,}.\nLower `dim`.")
         with node.blamed():
@@ -132,7 +132,7 @@ def _instances(node: Node, dims: Sequence[int | None], surroundings: Surrounding
     with node.blamed():
         bundle = None if file is None else Bundle.of(surroundings.folder, [file])
     label = fields["label"].text() if "label" in fields else name
-    sizes = _own_dims(fields) or [dim or 0 for dim in dims]
+    sizes = [dim or 0 for dim in _dims(fields) or dims]
     return [Entry(node, label, dim, Instance(name, dim, bundle, **_sense(fields))) for dim in sizes]
 
 

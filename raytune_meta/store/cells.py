@@ -72,7 +72,7 @@ def read_plan(path: Path) -> Plan:
 
 def _outline(data: dict[str, Any]) -> Outline:
     algorithms = (each | {"factors": tuple(map(_factor, each["factors"]))} for each in data["algorithms"])
-    parts = {
+    parts: dict[str, Any] = {
         "algorithms": tuple(AlgorithmInfo(**each) for each in algorithms),
         "problems": tuple(ProblemInfo(**each) for each in data["problems"]),
         "design": DesignSettings(**data["design"]),
@@ -83,4 +83,4 @@ def _outline(data: dict[str, Any]) -> Outline:
 
 def _factor(data: dict[str, Any]) -> Factor:
     when = {other: tuple(values) for other, values in data["when"].items()}
-    return Factor(**data | {"levels": data["levels"] and tuple(data["levels"]), "when": when})
+    return dataclasses.replace(Factor(**data), levels=data["levels"] and tuple(data["levels"]), when=when)

@@ -27,12 +27,13 @@ def stored_rows(
         **{name: table[name] for table in (names, planned) for name in table.column_names},
         "error": np.where(maximize, optimum - value, value - optimum),
         "feasible": (columns["violation"] == 0) & ~np.isnan(value),
-        **{name: _lists(*columns[name], RUNS.field(name).type) for name in BULKY},
+        **{name: _lists(columns[name], RUNS.field(name).type) for name in BULKY},
     }
     return pa.table({name: fields[name] for name in RUNS.names}, schema=RUNS)
 
 
-def _lists(values: np.ndarray, lengths: np.ndarray, kind: pa.DataType) -> pa.Array:
+def _lists(column: tuple[np.ndarray, np.ndarray], kind: pa.DataType) -> pa.Array:
+    values, lengths = column
     offsets = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32)
     return pa.ListArray.from_arrays(offsets, pa.array(values).cast(kind.value_type))
 

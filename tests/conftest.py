@@ -1,0 +1,27 @@
+import logging
+import signal
+from types import SimpleNamespace
+
+import pytest
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """The command line in this process, which saves its imports, in an empty folder."""
+    from raytune_meta.cli import main
+
+    logger = logging.getLogger("raytune_meta")
+    for name in ("handlers", "propagate"):
+        monkeypatch.setattr(logger, name, getattr(logger, name))
+    monkeypatch.chdir(tmp_path)
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    yield run
+    logger.setLevel(logging.NOTSET)
+    for number, handler in handlers.items():
+        signal.signal(number, handler)

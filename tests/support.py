@@ -1,0 +1,42 @@
+"""Small things that many tests need."""
+
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+from raytune_meta import pipeline
+from raytune_meta.spec import load_sweep
+
+ROOT = Path(__file__).parents[1]
+SMALL = {
+    "algorithm": "csa",
+    "problems": ["sphere", "quartic"],
+    "dim": 3,
+    "vary": {"alpha": [2.5, 4.0]},
+    "budget": {"iterations": 20},
+    "runs": 4,
+}
+
+
+def write(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+    return path
+
+
+def execute(sweep, out, *assignments, workers=0, **options):
+    """A sweep without the drawing of its report."""
+    return pipeline.execute(load_sweep(sweep, assignments), out, workers, None, **options)
+
+
+def stored(out):
+    import pyarrow.dataset
+
+    return pyarrow.dataset.dataset(Path(out) / "runs").to_table().to_pandas()
+
+
+def command(*arguments, cwd, timeout=400):
+    """The real command line, in a process of its own."""
+    words = [sys.executable, "-m", "raytune_meta", *map(str, arguments)]
+    return subprocess.run(words, cwd=cwd, capture_output=True, text=True, timeout=timeout, check=False)
