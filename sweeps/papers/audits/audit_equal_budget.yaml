@@ -1,0 +1,21 @@
+# Audit: the five algorithms beside L-SHADE and CMA-ES, at equal cost and with shifted optima
+# Each has its default setting, which for the five is the published one. Runs are few because cmaes is slow.
+
+algorithms: [csa, cha, choa, csfchoa, ocssa, ssa, gwo, de, lshade, cmaes]
+problems:
+  - {name: sphere, shift: true}
+  - {name: schwefel_2_22, shift: true}
+  - {name: schwefel_1_2, shift: true}
+  - {name: schwefel_2_21, shift: true}
+  - {name: rosenbrock, shift: true}
+  - {name: step, shift: true}
+  - {name: quartic, shift: true}
+  - {name: rastrigin, shift: true}
+  - {name: ackley, shift: true}
+  - {name: griewank, shift: true}
+  - {name: penalized_1, shift: true}
+  - {name: penalized_2, shift: true}
+dim: 20
+budget: {evaluations: 20000}
+runs: 15
+seed: 1

@@ -1,0 +1,14 @@
+# ChOA, Tables 14 and 15: F1 to F13 in 100 dimensions (Khishe and Mosavi 2020)
+# The paper names no variant here, so ChOA12 runs. GSA, BH, CS, LGWO and GA are not built in.
+
+algorithms:
+  - choa
+  - gwo
+  - {name: pso, fixed: {w: 0.3, c1: 1, c2: 1}}   # Table 8
+problems: [f1, f2, f3, f4, f5, f6, f7, f8, f9, f10, f11, f12, f13]
+dim: 100
+fixed: {population: 50}
+budget: {iterations: 2000}
+runs: 30
+seed: 1
+analysis: {precision: 0}   # the paper ranks errors far below the default floor of 1e-8

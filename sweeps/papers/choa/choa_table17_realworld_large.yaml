@@ -1,0 +1,11 @@
+# ChOA, Table 17: optimal power flow, with 126 variables (Khishe and Mosavi 2020)
+# The paper follows the rules of CEC 2020: 25 runs, and a budget that grows with the dimension, hence three files.
+# It names no variant and no handling of constraints, so ChOA12 runs, and feasible points rank first.
+# The rivals are left out, to save time. RC35 and RC51 are not built in, for want of their data.
+
+algorithm: choa
+problem: power_flow   # RC37
+fixed: {population: 50}
+budget: {evaluations: 800000}
+runs: 25
+seed: 1

@@ -1,0 +1,15 @@
+# CSA, Table 9: does it gain from more chameleons? (Braik 2021)
+# The paper also states a cap of 30,000 evaluations, which only 30 chameleons would keep to. Its iterations are used.
+# A larger swarm therefore also gets more evaluations.
+# CEC 2015 runs on stand-in data, so its values cannot be set beside the published ones. With the organisers'
+# input_data folder, write {name: cec2015.f1, dim: 30, data: FOLDER} instead.
+
+algorithm: csa
+problems: [sphere, ackley, foxholes, {name: cec2015_standin.f1, dim: 30}, cec2017.f8]
+dim: 10
+vary:
+  population: [30, 50, 80, 100]
+budget: {iterations: 1000}
+runs: 30
+seed: 1
+analysis: {precision: 0}   # the paper ranks errors far below the default floor of 1e-8

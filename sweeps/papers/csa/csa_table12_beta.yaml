@@ -1,0 +1,16 @@
+# CSA, Table 12: is 3 the best beta? (Braik 2021)
+# The paper also states a cap of 30,000 evaluations, which only 30 chameleons would keep to. Its iterations are used.
+# The table heads its second column F8; the text, and the row that it shares with Tables 9 to 11, make it F10 (ackley).
+# CEC 2015 runs on stand-in data, so its values cannot be set beside the published ones. With the organisers'
+# input_data folder, write {name: cec2015.f1, dim: 30, data: FOLDER} instead.
+
+algorithm: csa
+problems: [sphere, ackley, foxholes, {name: cec2015_standin.f1, dim: 30}, cec2017.f8]
+dim: 10
+fixed: {population: 80}
+vary:
+  beta: [2.5, 3.0, 3.5, 4.0]
+budget: {iterations: 1000}
+runs: 30
+seed: 1
+analysis: {precision: 0}   # the paper ranks errors far below the default floor of 1e-8

@@ -1,0 +1,10 @@
+# OCSSA, Table 11: the tension/compression spring (Zhao et al. 2020)
+# The paper quotes its rivals' designs from other papers, so none runs here. It gives no weight for its penalty;
+# the default is used.
+
+algorithm: ocssa
+problem: spring
+fixed: {population: 30, constraint_handling: penalty}
+budget: {iterations: 500}
+runs: 50
+seed: 1
