@@ -58,9 +58,7 @@ def compare(study: Study, layout: Layout, response: Floats) -> tuple[dict[str, p
             info, few = outline.problems[problem], len(field.problems) <= MOST_HEADLINES
             statements.append(Statement("comparison", text, problem=info.label, dim=info.dim, headline=few))
     if len(field.problems) > 1:
-        enough = len(field.problems) >= _problems_needed(field.pairs, significance)
-        headline = enough or len(outline.algorithms) > 1
-        statements.append(Statement("comparison", _overall(tables, field, significance), headline=headline))
+        statements.append(Statement("comparison", _overall(tables, field, significance)))
     if field.caveat:
         statements.append(Statement("comparison", field.caveat))
     return tables, statements
@@ -187,14 +185,12 @@ def _overall(tables: dict[str, pd.DataFrame], field: _Field, significance: float
     ranks, pairwise = tables["ranks"], tables["pairwise"]
     problems, leaders = len(field.problems), ranks["contender"][ranks["rank"] == 1].tolist()
     if len(leaders) == len(ranks):
-        opening = f"Over {problems} problems, all have the same mean rank."
-    else:
-        verb = "has" if len(leaders) == 1 else "share"
-        rank = f"{ranks['mean_rank'][0]:.2f} of {len(ranks)}"
-        opening = f"Over {problems} problems, {listing(leaders)} {verb} the best mean rank ({rank})."
+        return f"Ranked on each of {problems} problems, all have the same mean rank."
+    lead = f"{listing(leaders)} {'leads' if len(leaders) == 1 else 'lead'}"
+    opening = f"Ranked on each of {problems} problems, {lead} (mean rank {ranks['mean_rank'][0]:.2f} of {len(ranks)})"
     needed = _problems_needed(field.pairs, significance)
     if problems < needed:
-        return f"{opening} That is too few problems for any pair to differ in general: the test needs {needed}."
+        return f"{opening}, but a test of which is better in general needs at least {needed} problems."
     own = pairwise[pairwise["first"] == leaders[0]]
     relations = _relations(leaders[0], own["second"], own["verdict"], (BETTER, WORSE))
-    return f"{opening} Friedman's test gives {p_text(tables['friedman']['p_value'][0])}. By Wilcoxon's, {relations}."
+    return f"{opening}. Friedman's test gives {p_text(tables['friedman']['p_value'][0])}. By Wilcoxon's, {relations}."

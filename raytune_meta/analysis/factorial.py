@@ -79,8 +79,9 @@ def full_grid_within(panel: Panel) -> Panel:
         candidates = []
         for column in codes.T[codes.max(axis=0) > 0]:
             mass = np.bincount(column[column >= 0], weights[column >= 0])
-            emptiest = len(mass) - 1 - int(mass[::-1].argmin())
-            candidates.append((round(mass.min() / mass.max(), 9), column != emptiest))
+            fullness = np.round(mass / mass.max(), 9)
+            emptiest = np.flatnonzero(fullness == fullness.min()) if fullness.min() < 1 else [len(mass) - 1]
+            candidates.append((fullness.min(), ~np.isin(column, emptiest)))
         panel = panel.take(min(candidates, key=lambda candidate: candidate[0])[1])
     return panel
 

@@ -12,7 +12,7 @@ from raytune_meta.analysis.jackknife import t_quantile
 from raytune_meta.analysis.layout import Floats, Ints, floats
 from raytune_meta.analysis.panel import Panel
 from raytune_meta.analysis.scattered import positions
-from raytune_meta.analysis.wording import spell
+from raytune_meta.analysis.wording import apart, rounded, spell
 from raytune_meta.study import Factor
 
 _STRETCHES = 5
@@ -88,7 +88,7 @@ def _cut(factor: Factor, column: pd.Series, sampled: bool) -> tuple[Ints, list[s
     values, codes = np.unique(numbers, return_inverse=True)
     if not sampled or len(values) <= _MOST_LISTED:
         drawn = factor.levels is None and factor.kind == "float"
-        return codes, [f"{value:.4g}" if drawn else spell(value, factor) for value in values], values
+        return codes, [rounded(value, 4) if drawn else spell(value, factor) for value in values], values
     stretch = np.clip((positions(factor, column) * _STRETCHES).astype(np.intp), 0, _STRETCHES - 1)
     stretches, codes = np.unique(stretch, return_inverse=True)
     members = [numbers[stretch == index] for index in stretches]
@@ -96,9 +96,8 @@ def _cut(factor: Factor, column: pd.Series, sampled: bool) -> tuple[Ints, list[s
         ends = [(float(factor.at(i / _STRETCHES)), float(factor.at((i + 1) / _STRETCHES))) for i in stretches]
     else:
         ends = [(member.min(), member.max()) for member in members]
-    digits = next((n for n in range(3, 12) if all(f"{a:.{n}g}" != f"{b:.{n}g}" or a == b for a, b in ends)), 12)
-    form = ".0f" if factor.kind == "int" else f".{digits}g"
-    return codes, [f"{a:{form}} to {b:{form}}" for a, b in ends], np.array([np.median(member) for member in members])
+    labels = [f"{a:.0f} to {b:.0f}" if factor.kind == "int" else " to ".join(apart(a, b)) for a, b in ends]
+    return codes, labels, np.array([np.median(member) for member in members])
 
 
 def _seeds_disagree(y: Floats, means: Floats, runs: Ints) -> bool:

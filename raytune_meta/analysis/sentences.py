@@ -11,7 +11,7 @@ from raytune_meta.analysis.levels import Levels
 from raytune_meta.analysis.panel import Estimate
 from raytune_meta.analysis.response import Scale, rounding_of
 from raytune_meta.analysis.sensitivity import Section
-from raytune_meta.analysis.wording import apart, listing, p_text, percent, problem_name
+from raytune_meta.analysis.wording import apart, listing, p_text, percent, problem_name, rounded
 from raytune_meta.study import Outline
 
 MOST_HEADLINES = 12
@@ -41,6 +41,14 @@ def sensitivity_statements(outline: Outline, sections: list[Section], scales: di
     return statements
 
 
+def _tally(found: list[str], singles: list[Section]) -> str:
+    if not singles:
+        return ""
+    if not found:
+        return ", though no single problem shows it"
+    return " on each" if len(found) == len(singles) else f" on {len(found)} of them, and overall"
+
+
 class _Narrator:
     def __init__(self, outline: Outline, section: Section, scales: dict[int, Scale], headline: bool) -> None:
         self.outline, self.section, self.headline = outline, section, headline
@@ -62,10 +70,8 @@ class _Narrator:
             estimate = self._main(name)
             found = [problem_name(self.outline, single.problems[0]) for single in singles if single.matters(name)]
             if self.section.matters(name):
-                tally = f" (detected on {len(found)} of them singly)" if singles else ""
-                yield self._say(
-                    "sensitivity", f"{name} matters{tally}. {self._size(estimate)} {self._best(name)}", name
-                )
+                text = f"{name} matters{_tally(found, singles)}. {self._size(estimate)} {self._best(name)}"
+                yield self._say("sensitivity", f"{text}{self._exceptions(name, singles)}", name)
             elif found:
                 yield self._say("sensitivity", f"{name} matters on {listing(found)}, but not detectably overall.", name)
             elif np.isnan(estimate.p_value) or estimate.note == NO_SIGNAL:
@@ -126,21 +132,21 @@ class _Narrator:
         name = estimate.parameter
         p_value = p_text(np.nanmin([p for (other, _), p in self.p_adjusted.items() if other == name]))
         if estimate.measure == "mu_star":
-            limits = f"{estimate.low:.3g} to {estimate.high:.3g}"
+            limits = f"{rounded(estimate.low)} to {rounded(estimate.high)}"
             return f"Across its range it moves {self._moved(estimate.value)} on average ({limits}; {p_value})."
         if estimate.low == 0:
             return f"Its share of the variance is uncertain (up to {percent(estimate.high)}; {p_value})."
         limits = f"({percent(estimate.low)} to {percent(estimate.high)}; {p_value})"
         if estimate.measure == "total":
-            alone = percent(min(self.estimates[name, "first_order"].value, estimate.value))
-            share = f"{percent(estimate.value)} of the variance between configurations"
-            return f"It explains {share} {limits}, or {alone} without its interactions."
+            own = self.estimates[name, "first_order"]
+            mostly = ", mostly through interactions" if own.high < estimate.value / 2 else ""
+            return f"It explains {percent(estimate.value)} of the variance between configurations {limits}{mostly}."
         return f"It explains {percent(estimate.value)} of the variance {limits}."
 
     def _moved(self, amount: float) -> str:
         if self.section.pooled:
-            return f"the response by {amount:.2g} standard deviations"
-        return f"{_UNITS[self.scale.name]} by {amount:.3g}"
+            return f"the response by {rounded(amount)} standard deviations"
+        return f"{_UNITS[self.scale.name]} by {rounded(amount)}"
 
     def _bound(self, estimate: Estimate) -> str:
         """How large an undetected effect could be, and what would settle it."""
@@ -173,7 +179,20 @@ class _Narrator:
             return f"No value is clearly best on average, though {best} leads."
         others = "the other value is worse" if len(worse) == 2 else "all others are worse"
         others = f"{listing(rivals)} cannot be told from it" if rivals else others
-        return f"Best is {best}{self._gain(levels)}; {others}."
+        return f"Best {'on average ' if self.section.pooled else ''}is {best}{self._gain(levels)}; {others}."
+
+    def _exceptions(self, name: str, singles: list[Section]) -> str:
+        """The problems on which the value that is best overall is clearly not."""
+        if name not in self.section.levels:
+            return ""
+        overall = self.section.levels[name]
+        best, losses = overall.labels[overall.best], []
+        for single in singles:
+            own = single.levels.get(name)
+            if own and single.matters(name) and best in own.labels:
+                beaten = own.p_adjusted[own.labels.index(best)] <= self.outline.analysis.significance
+                losses += [problem_name(self.outline, single.problems[0])] if beaten else []
+        return f" But another value beats it on {listing(losses)}." if losses else ""
 
     def _gain(self, levels: Levels) -> str:
         scale, (best, worst) = self.scale, levels.medians

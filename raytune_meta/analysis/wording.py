@@ -1,5 +1,6 @@
 """Names and numbers as sentences show them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -36,11 +37,10 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 
 def percent(share: float) -> str:
     """Never rounds a part to nothing or to the whole."""
-    if 0 < share < 0.001:
-        return "0.1%"
-    if 0.999 < share < 1 - 1e-9:
-        return "99.9%"
-    return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
+    edge = min(share, 1 - share)
+    if not 1e-12 < edge < 0.01:
+        return f"{share:.0%}"
+    return f"{min(max(share, 1e-5), 1 - 1e-5):.{min(-math.floor(math.log10(edge)) - 2, 3)}%}"
 
 
 def p_text(p_value: float) -> str:
@@ -50,4 +50,10 @@ def p_text(p_value: float) -> str:
 def apart(first: float, second: float) -> tuple[str, str]:
     """Two numbers with just enough digits to differ."""
     digits = next((n for n in range(3, 16) if f"{first:.{n}g}" != f"{second:.{n}g}"), 3)
-    return f"{first:.{digits}g}", f"{second:.{digits}g}"
+    return rounded(first, digits), rounded(second, digits)
+
+
+def rounded(number: float, digits: int = 3) -> str:
+    """To so many significant digits; thousands are written out."""
+    text = f"{number:.{digits}g}"
+    return f"{float(text):.0f}" if "e+" in text and abs(number) < 1e6 else text

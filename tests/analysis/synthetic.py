@@ -1,13 +1,12 @@
 """Studies whose truth is known, built from a function and without running any algorithm."""
 
-import itertools
+import importlib
 import zlib
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from raytune_meta.designs.base import Point
 from raytune_meta.study import AlgorithmInfo, AnalysisSettings, DesignSettings, Factor, Outline, ProblemInfo, Study
 
 EVALUATIONS = 1000
@@ -63,10 +62,7 @@ def make_study(
 
 
 def _points(factors, outline):
-    if outline.design.kind == "grid":
-        combinations = itertools.product(*(factor.levels for factor in factors))
-        return [Point(dict(zip([f.name for f in factors], values, strict=True))) for values in combinations]
-    module = __import__(f"raytune_meta.designs.{outline.design.kind}", fromlist=["points"])
+    module = importlib.import_module(f"raytune_meta.designs.{outline.design.kind}")
     return module.points(factors, outline.design.samples, outline.seed)
 
 
