@@ -5,10 +5,11 @@ import os
 import subprocess
 import sys
 import venv
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-REQUIREMENTS = {"mealpy": "mealpy==3.0.3", "pygmo": "pygmo==2.20.0"}
+REQUIREMENTS = {"mealpy": "mealpy==3.0.3", "pygmo": "pygmo==2.20.0", "tune": f"ray[tune]=={version('ray')} -e ."}
 _HOME = Path(__file__).parent / ".peers"
 
 
@@ -19,12 +20,13 @@ def peer_python(peer: str) -> Path:
     if not receipt.is_file() or receipt.read_text() != requirement:
         print(f"Installing {requirement} in {folder}", file=sys.stderr)
         venv.create(folder, clear=True, with_pip=True)
-        subprocess.run([python, "-I", "-m", "pip", "install", "--quiet", requirement], check=True, stdout=sys.stderr)
+        install = [python, "-I", "-m", "pip", "install", "--quiet", *requirement.split()]
+        subprocess.run(install, check=True, stdout=sys.stderr, cwd=_HOME.parents[1])
         receipt.write_text(requirement)
     return python
 
 
-def run_in_peer(peer: str, script: str | Path, request: Any) -> Any:
+def run_in_peer(peer: str, script: str | Path, request: Any, environment: dict[str, str] | None = None) -> Any:
     """Hands `request` to the script as JSON on standard input, and returns the JSON on its last line of output."""
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     finished = subprocess.run(
@@ -33,6 +35,6 @@ def run_in_peer(peer: str, script: str | Path, request: Any) -> Any:
         stdout=subprocess.PIPE,
         text=True,
         check=True,
-        env=os.environ | one_thread,
+        env=os.environ | one_thread | (environment or {}),
     )
     return json.loads(finished.stdout.splitlines()[-1])

@@ -109,8 +109,11 @@ def rows() -> list[Row]:
     return beside_peers() + beside_our_pso() + growth()
 
 
-if __name__ == "__main__":
-    measured = rows()
+def print_rows(measured: list[Row]) -> None:
     print("| what | beside | target | measured |\n|---|---|---|---|")
     for row in measured:
         print(f"| {row.what} | {row.beside} | {row.target} | {row.measured:.1f}{'' if row.met else ' (missed)'} |")
+
+
+if __name__ == "__main__":
+    print_rows(rows())

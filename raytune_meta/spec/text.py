@@ -41,8 +41,9 @@ def read_text(path: Path) -> str:
 
 
 def tidy(text: str) -> str:
-    text = re.sub(r"\r*\n|\r|[\x85\u2028\u2029]", "\n", text) if "\r" * 9 not in text else text.replace("\r", "\n")
+    text = re.sub(r"\r{1,2}\n|[\r\x85\u2028\u2029]", "\n", text)
     text = text.translate(str.maketrans(_LOOKALIKES))
+    text = re.sub(r"(?m)^(```\w*| *// .*)$", "", text)  # pasted from a chat or a README; JSON with comments
     text = re.sub(r"(?<![^\s\[,:])[–—](?=[\d.])|(?<=\d[eE])–(?=\d)", "-", text)  # a word processor's minus
     text = re.sub(r"(?m)^([ \t]*)[–—•] ", r"\1- ", text)  # and its bullet
     text = re.sub(r"(?m)^[ \t]*\t", lambda indent: indent[0].expandtabs(4), text).replace("\t", " ")

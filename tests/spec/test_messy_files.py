@@ -38,6 +38,7 @@ VARIANTS = {
     "greek": CLEAN.replace("alpha", "α").replace("beta", "β").replace("rho", "ρ").encode(),
     "scalars for lists": CLEAN.replace("\n  - ", " ").replace("[0.001]", "1e-3").encode(),
     "typeset minus": CLEAN.replace("0.001", "1e−3").encode(),
+    "markdown fence": f"```yaml\n{CLEAN}```\n".encode(),
     "json": json.dumps(yaml.safe_load(CLEAN), indent="\t").encode(),
     "compact json": json.dumps(yaml.safe_load(CLEAN), separators=(",", ":")).encode(),
 }

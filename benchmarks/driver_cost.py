@@ -1,0 +1,91 @@
+"""How many cores one driver can feed: `python -m benchmarks.driver_cost` (about a minute).
+
+The driver runs a real sweep against 1,000 pretended cores that answer at once with a real run's record, so that
+all of its CPU time is its own. The relay's cost for a Ray task is measured apart, on real Ray.
+"""
+
+import functools
+import math
+import pickle
+import tempfile
+import time
+from collections import deque
+from contextlib import closing
+from unittest import mock
+
+import psutil
+
+from benchmarks.run_speed import Row, print_rows
+from benchmarks.sweep_speed import note, pso_sweep
+from raytune_meta import pipeline
+from raytune_meta.execution.batch import Batch
+from raytune_meta.execution.executors import OnRay
+from raytune_meta.execution.perform import perform
+from raytune_meta.execution.workload import Columns, Job, Workload, to_columns
+from raytune_meta.run import Budget
+from raytune_meta.spec import load_sweep
+
+RUN_SECONDS = 0.005
+
+
+class Pretended:
+    is_local = False
+
+    def __init__(self, workload: Workload, cores: int) -> None:
+        self.cores, self.capacity = cores, 2 * cores
+        self.batches, self.own_seconds = 0, 0.0
+        self._waiting: deque[tuple[int, int]] = deque()
+        job = Job(0, 0, 0, {}, Budget(iterations=1000), [])
+        records = [perform(workload, job, seed)._replace(seconds=RUN_SECONDS) for seed in range(1000)]
+        self._answer = functools.cache(lambda count: pickle.dumps(to_columns((records * 5)[:count]), protocol=5))
+
+    def submit(self, number: int, batch: Batch) -> None:
+        pickle.dumps(batch)
+        self._waiting.append((number, sum(len(job.seeds) for job in batch.jobs)))
+
+    def collect(self, _: float) -> tuple[int, Columns]:
+        number, count = self._waiting.popleft()
+        self.batches += 1
+        start = time.process_time()
+        answer = self._answer(count)
+        self.own_seconds += time.process_time() - start
+        return number, pickle.loads(answer)
+
+    def close(self) -> None:
+        """Nothing to end."""
+
+
+def driver_seconds(values: int, runs: int, cores: int) -> tuple[float, int]:
+    """The CPU time between the first batch and the last, and the number of batches."""
+    sweep, ticks = load_sweep(pso_sweep(1000, values, runs)), []
+    executor = Pretended(sweep.workload, cores)
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(pipeline, "start_executor", lambda *_: executor):
+        pipeline.execute(sweep, folder, None, None, progress=lambda *_: ticks.append(time.process_time()))
+    return ticks[-1] - ticks[0] - executor.own_seconds, executor.batches
+
+
+def relay_seconds_a_batch(batches: int = 1000) -> float:
+    batch = Batch([Job(0, 0, 0, {}, Budget(iterations=1), [0])], math.inf)
+    with closing(OnRay(load_sweep(pso_sweep(1, 1, 1)).workload, 2, None)) as executor:
+        relay = psutil.Process(executor._child._process.pid)
+        for count in (50, batches):
+            before = sum(relay.cpu_times()[:2])
+            for number in range(count):
+                executor.submit(number, batch)
+            while count:
+                count -= executor.collect(1) is not None
+        return (sum(relay.cpu_times()[:2]) - before) / batches
+
+
+def rows() -> list[Row]:
+    few_seconds, few_batches = driver_seconds(100, 40, 1000)  # so little work that each batch is tiny
+    seconds, batches = driver_seconds(20_000, 100, 1000)
+    a_batch = few_seconds / few_batches
+    a_run, relay = (seconds - batches * a_batch) / 2e6, relay_seconds_a_batch()
+    note(f"driver: {a_batch * 1e3:.2f} ms a batch and {a_run * 1e6:.1f} µs a run; relay: {relay * 1e3:.2f} ms a batch")
+    cores = 2e6 * RUN_SECONDS / max(seconds, batches * relay)
+    return [Row("cores that one driver feeds with 5 ms runs", "", "aim: 1,000", cores, cores >= 1000)]
+
+
+if __name__ == "__main__":
+    print_rows(rows())
