@@ -98,7 +98,7 @@ def analyse_tuning(study: Study) -> tuple[dict[str, pd.DataFrame], list[Statemen
 
 def _values(runs: pd.DataFrame, algorithm: AlgorithmInfo) -> dict[str, Value]:
     """The first row's active values, in their own types whatever the column made of them."""
-    values = {}
+    values: dict[str, Any] = {}
     for factor in algorithm.factors:
         if not pd.isna(value := runs[f"params_{factor.name}"].iloc[0]):
             value = value.item() if isinstance(value, np.generic) else value
@@ -125,7 +125,7 @@ def _validation(outline: Outline, duels: list[_Duel]) -> list[_Row]:
         if not (members := [duel for duel in duels if sets[duel.problem] == name]):
             continue
         each = [_gain([duel]) | _describe(outline, duel) for duel in members]
-        overall = _gain(members) | {"problem": ALL}
+        overall: _Row = _gain(members) | {"problem": ALL}
         adjusted = [*holm(np.array([row["p_value"] for row in each])), overall["p_value"]]
         for row, p_adjusted in zip([*each, overall], adjusted, strict=True):
             told_apart = p_adjusted < outline.analysis.significance

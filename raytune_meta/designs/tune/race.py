@@ -5,7 +5,7 @@ import optuna
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
-from raytune_meta.designs.base import Request
+from raytune_meta.designs.base import Request, Tags
 from raytune_meta.designs.tune.kernel import Kernel
 from raytune_meta.designs.tune.model import Entries, Model
 from raytune_meta.designs.tune.sampler import Candidates, ThompsonSampler, order
@@ -60,7 +60,7 @@ class Race:
         for _ in range(stage.entries // len(entrants)):
             heat = next(self._heats)
             for configuration, role in entrants.items():
-                tags = {"phase": "tuning", "round": self.round, "role": role}
+                tags: Tags = {"phase": "tuning", "round": self.round, "role": role}
                 values = self.candidates.values[configuration]
                 for problem, runs in heat.items():
                     requests.append(Request(self.algorithm, configuration, values, problem, runs, tags))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 FIRST_RUN = 1_000_000  # validation takes the run numbers from 0
-_MOST_ENTRIES = 480  # roughly; the model's cost grows with the cube of their number
+_MOST_ENTRIES = 600  # the model's cost grows with the cube of their number
 _MOST_MIDDLE_ROUNDS = 14
 
 
@@ -24,8 +24,9 @@ class Stage(NamedTuple):
 
 def heat_length(total_runs: int, problems: int) -> int:
     """The blocks in a heat: as few as keep the model small, and whole passes over the problems if that is near."""
-    length = max(1.0, total_runs / min(9 * math.sqrt(total_runs), _MOST_ENTRIES))
-    return problems * math.ceil(length / problems - 0.2) if length >= 0.75 * problems else math.ceil(length - 0.5)
+    ideal = max(1.0, math.sqrt(total_runs) / 9, total_runs / (0.8 * _MOST_ENTRIES))
+    unit = problems if ideal >= 0.75 * problems else 1
+    return unit * max(round(ideal / unit), math.ceil(total_runs / _MOST_ENTRIES / unit))
 
 
 def stages(entries: int) -> list[Stage]:

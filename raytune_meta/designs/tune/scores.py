@@ -30,9 +30,9 @@ def scores(outline: Outline, problems: Ints, runs: pd.DataFrame) -> Floats:
 
 
 def _tamed(response: Floats) -> Floats:
-    """Compresses the worst 40 %, so that the model is not spent on how bad the bad regions are."""
-    good, knee = np.quantile(response, [0.05, 0.6])
-    width = max((knee - good) / 2, 1.0)  # a miss must still count on a problem that most runs solve
+    """Compresses the worse half, so that the model is not spent on how bad the bad regions are."""
+    good, knee = np.quantile(response, [0.05, 0.5])
+    width = max((knee - good) / 2, 0.5)  # a miss must still count on a problem that most runs solve
     return np.minimum(response, knee) + width * np.log1p(np.maximum(response - knee, 0.0) / width)
 
 

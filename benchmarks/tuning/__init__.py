@@ -1,0 +1,1 @@
+"""Our tuner against irace, TPE and random search: `python -m benchmarks.tuning`."""
