@@ -59,7 +59,7 @@ def driver_seconds(values: int, runs: int, cores: int) -> tuple[float, int]:
     """The CPU time between the first batch and the last, and the number of batches."""
     sweep, ticks = load_sweep(pso_sweep(1000, values, runs)), []
     executor = Pretended(sweep.workload, cores)
-    with tempfile.TemporaryDirectory() as folder, mock.patch.object(pipeline, "start_executor", lambda *_: executor):
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(pipeline, "start_executor", return_value=executor):
         pipeline.execute(sweep, folder, None, None, progress=lambda *_: ticks.append(time.process_time()))
     return ticks[-1] - ticks[0] - executor.own_seconds, executor.batches
 
@@ -78,7 +78,7 @@ def relay_seconds_a_batch(batches: int = 1000) -> float:
 
 
 def rows() -> list[Row]:
-    few_seconds, few_batches = driver_seconds(100, 40, 1000)  # so little work that each batch is tiny
+    few_seconds, few_batches = driver_seconds(200, 100, 1000)  # so little work that each batch is tiny
     seconds, batches = driver_seconds(20_000, 100, 1000)
     a_batch = few_seconds / few_batches
     a_run, relay = (seconds - batches * a_batch) / 2e6, relay_seconds_a_batch()

@@ -1,6 +1,7 @@
 """From a design's requests to runs: their full parameters, their seeds, and the keys that the store knows them by."""
 
 import functools
+import importlib.metadata
 import json
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from raytune_meta.algorithms import load_algorithm
 from raytune_meta.algorithms.user import Command, UserAlgorithm
 from raytune_meta.designs.base import Request
 from raytune_meta.execution.workload import AlgorithmSource, BuiltInProblem, Columns, Job
@@ -125,6 +127,8 @@ def _budget(given: Mapping[str, int], dim: int) -> Budget:
 
 def _code_of(source: AlgorithmSource) -> str:
     if isinstance(source, str):
-        return digest(source, *map(module_fingerprint, (f"raytune_meta.algorithms.{source}", "raytune_meta.run")))
+        module = load_algorithm(source).module
+        libraries = map(importlib.metadata.version, getattr(module, "LIBRARIES", ()))
+        return digest(source, module_fingerprint(module.__name__), module_fingerprint("raytune_meta.run"), *libraries)
     driver = "user_algorithm" if isinstance(source, UserAlgorithm) else "command"
     return digest(source.fingerprint, module_fingerprint(f"raytune_meta.execution.{driver}"))

@@ -22,8 +22,8 @@ from raytune_meta.problems.base import Problem
 from raytune_meta.problems.user import box, wrap
 from raytune_meta.run import HANDLING, Budget, Outcome, run_algorithm, split_handling
 from raytune_meta.spec.algorithms import BUDGETS
+from raytune_meta.spec.checks import check_size
 from raytune_meta.spec.factors import match_name
-from raytune_meta.spec.problems import MAX_COORDINATES
 from raytune_meta.spec.sweep import DEFAULT_BUDGET
 
 _SEED = Parameter(0, "", low=0, name="seed", type=int)
@@ -97,10 +97,7 @@ def _run(
         return run_user_algorithm(algorithm, signature, values, problem, budget, seed)
     built_in = load_algorithm(algorithm)
     values = _checked(built_in.name, built_in.parameters, given)
-    if values.get("population", 1) * problem.dim > MAX_COORDINATES:
-        raise InputError(f"Population times dimension is over the limit of {MAX_COORDINATES:,}.\nLower one of them.")
-    if hasattr(built_in.module, "check"):
-        built_in.module.check(built_in.module.Parameters(**split_handling(values)[0]), problem.dim)
+    check_size(built_in.module, built_in.module.Parameters(**split_handling(values)[0]), problem.dim)
     return run_algorithm(built_in.module, values, problem, budget, seed)
 
 

@@ -10,13 +10,15 @@ from typing import NamedTuple
 
 from raytune_meta.execution.batch import Batch
 from raytune_meta.execution.executors import Executor
-from raytune_meta.execution.workload import Columns, Job
+from raytune_meta.execution.workload import Columns, Job, joined
 
-_SHORTEST_BATCH, _LONGEST_BATCH = 0.03, 0.5  # seconds; a Ray task costs about 2 ms
+_LONGEST_BATCH = 0.5  # seconds; a Ray task costs about 2 ms
+_SHRINKAGE = 12  # how many times shorter the last batches are
 _BATCHES_A_SECOND = 250  # what one driver handles with ease; on large clusters batches grow to keep to it
 _MOST_RUNS_A_BATCH = 5000
 _TICK_SECONDS = 0.2
-MOST_CELLS_TIMED = 256  # beyond this many, a problem's configurations share one estimate
+_MOST_GATHERED = 32
+_MOST_CELLS_TIMED = 256  # beyond this many, a problem's configurations share one estimate
 
 
 class Finished(NamedTuple):
@@ -57,7 +59,7 @@ class Scheduler:
 
     def run(self, jobs: Sequence[Job]) -> Iterator[Finished | None]:
         """Yields batches as they finish, and None a few times a second while waiting."""
-        self._by_cell = len(jobs) <= MOST_CELLS_TIMED and not self._seconds
+        self._by_cell = len(jobs) <= _MOST_CELLS_TIMED and not self._seconds
         self._groups: dict[Hashable, _Group] = {}
         for job in _spread_first(jobs):
             group = self._groups.setdefault(self._key(job), _Group(seconds=self._seconds.get(job[1:3])))
@@ -66,11 +68,20 @@ class Scheduler:
         flying: dict[int, Batch] = {}
         self._fill(flying)
         while flying:
-            finished = None
-            if (collected := self._executor.collect(_TICK_SECONDS)) is not None:
-                finished = self._settle(flying.pop(collected[0]), collected[1])
-            self._fill(flying)  # before the caller spends time on storing
-            yield finished
+            yield self._gather(flying)
+
+    def _gather(self, flying: dict[int, Batch]) -> Finished | None:
+        """The batches that are ready, as one, since storing costs as much for one batch as for many."""
+        parts: list[Finished] = []
+        while flying and len(parts) < _MOST_GATHERED:
+            collected = self._executor.collect(0 if parts else _TICK_SECONDS)
+            if collected is not None:
+                parts.append(self._settle(flying.pop(collected[0]), collected[1]))
+            self._fill(flying)
+            if collected is None or self._executor.capacity == 1 or not self._has_succeeded:
+                break  # with a capacity of 1 nothing else can be ready, and asking may mean running it
+        jobs = [job for part in parts for job in part.jobs]
+        return Finished(jobs, joined([part.columns for part in parts])) if parts else None
 
     def _key(self, job: Job) -> Hashable:
         return job.cell if self._by_cell else (job.algorithm, job.problem)
@@ -93,7 +104,7 @@ class Scheduler:
         cores = max(1, self._executor.cores)
         work_left = sum(group.runs * (group.seconds or 0) for group in waiting)
         longest = max(_LONGEST_BATCH, cores / _BATCHES_A_SECOND)
-        target = min(max(work_left / (2 * self._executor.capacity), _SHORTEST_BATCH), longest)
+        target = min(max(work_left / (2 * self._executor.capacity), longest / _SHRINKAGE), longest)
         jobs: list[Job] = []
         time_left, runs_left = target, _MOST_RUNS_A_BATCH
         for group in heapq.nlargest(64, waiting, key=lambda group: group.seconds or 0):
@@ -125,11 +136,11 @@ class Scheduler:
 
 def _spread_first(jobs: Sequence[Job]) -> Iterator[Job]:
     """A run each from across the design comes first, so that early times and failures stand for the whole."""
-    if len(jobs) <= MOST_CELLS_TIMED:
+    if len(jobs) <= _MOST_CELLS_TIMED:
         yield from jobs
         return
     golden = (math.sqrt(5) - 1) / 2
-    sampled = dict.fromkeys(int(len(jobs) * (step * golden % 1)) for step in range(MOST_CELLS_TIMED))
+    sampled = dict.fromkeys(int(len(jobs) * (step * golden % 1)) for step in range(_MOST_CELLS_TIMED))
     for index in sampled:
         yield jobs[index]._replace(seeds=jobs[index].seeds[:1])
     for index, job in enumerate(jobs):

@@ -78,9 +78,22 @@ Columns = dict[str, Any]  # an array or list for each field; a list-valued field
 def to_columns(records: Sequence[Record]) -> Columns:
     """Done by the worker, so that the driver handles a few arrays a batch and no object a run."""
     outcomes, seconds, statuses, messages = zip(*records, strict=True)
-    columns: Columns = {"seconds": np.array(seconds), "status": statuses, "message": messages}
+    columns: Columns = {"seconds": np.array(seconds), "status": list(statuses), "message": list(messages)}
     columns["node"] = [socket.gethostname()] * len(records)
     for name, values in zip(Outcome._fields, zip(*outcomes, strict=True), strict=True):
         is_list = isinstance(values[0], np.ndarray)
         columns[name] = (np.concatenate(values), np.array(list(map(len, values)))) if is_list else np.array(values)
     return columns
+
+
+def joined(parts: Sequence[Columns]) -> Columns:
+    """The records of several batches, one after another."""
+
+    def join(pieces: Sequence[Any]) -> Any:
+        if isinstance(pieces[0], np.ndarray):
+            return np.concatenate(pieces)
+        if isinstance(pieces[0], tuple):
+            return tuple(map(np.concatenate, zip(*pieces, strict=True)))
+        return [item for piece in pieces for item in piece]
+
+    return parts[0] if len(parts) == 1 else {name: join([part[name] for part in parts]) for name in parts[0]}

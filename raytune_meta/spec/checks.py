@@ -6,6 +6,7 @@ from typing import Any
 
 from raytune_meta.algorithms import load_algorithm
 from raytune_meta.algorithms.user import Command, UserAlgorithm
+from raytune_meta.errors import InputError
 from raytune_meta.execution.user_algorithm import check_budget
 from raytune_meta.run import HANDLING
 from raytune_meta.spec import algorithms, problems
@@ -44,16 +45,19 @@ def check_algorithm(
 def _check_built_in(name: str, info: AlgorithmInfo, widest: problems.Entry, dims: set[int]) -> None:
     module = load_algorithm(name).module
     for p in _extremes(module, info):
-        population = (
-            max(getattr(p, "population", 0), 1) if hasattr(p, "population") else module.cost(p, widest.dim).start
-        )
-        if population * widest.dim > problems.MAX_COORDINATES:
-            widest.node.fail(
-                f"Population times dimension is {population * widest.dim:,} for `{info.label}`, and the limit is "
-                f"{problems.MAX_COORDINATES:,}.\nLower one of them."
-            )
+        with widest.node.blamed():
+            check_size(module, p, widest.dim)
         for dim in dims if hasattr(module, "check") else ():
             module.check(p, dim)
+
+
+def check_size(module: Any, p: Any, dim: int) -> None:
+    population = getattr(p, "population", 0) or module.cost(p, dim).start  # some algorithms choose their own
+    if population * dim > problems.MAX_COORDINATES:
+        raise InputError(
+            f"Population times dimension is {population * dim:,}, and the limit is {problems.MAX_COORDINATES:,}.\n"
+            "Lower one of them."
+        )
 
 
 def _extremes(module: Any, info: AlgorithmInfo) -> Iterator[Any]:

@@ -15,7 +15,7 @@ from raytune_meta.spec.sweep import Sweep
 from raytune_meta.study import AlgorithmInfo, Factor, ProblemInfo
 
 
-class _Dumper(yaml.SafeDumper):
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
     def ignore_aliases(self, data: Any) -> bool:
         return True
 

@@ -24,7 +24,7 @@ from raytune_meta.files import TEMPORARY_PATTERN, replacing, write_atomically
 from raytune_meta.interrupts import before_exit
 from raytune_meta.store.cells import Plan, read_plan, write_plan
 from raytune_meta.store.runs import RunFiles, holds_runs, original_names
-from raytune_meta.store.schema import BULKY, FORMAT_NAME, FORMAT_VERSION
+from raytune_meta.store.schema import BULKY, FORMAT_NAME, FORMAT_VERSION, writing_options
 from raytune_meta.study import Study
 
 _PACKAGES = ("numpy", "numba", "scipy", "pandas", "pyarrow", "optuna", "ray", "cmaes")
@@ -157,9 +157,8 @@ class Folder:
                 table = table.add_column(split + offset, name, bulky[name])
             return table
 
-        repetitive = [name for name in light.column_names if name.startswith(("algorithm", "problem", "params_"))]
         schema = piece(len(light)).schema
-        with replacing(self.flat_runs) as path, pq.ParquetWriter(path, schema, use_dictionary=repetitive) as writer:
+        with replacing(self.flat_runs) as path, pq.ParquetWriter(path, schema, **writing_options(schema)) as writer:
             for start in range(0, len(light), _FLAT_ROWS_AT_ONCE):
                 writer.write_table(piece(start))
 

@@ -17,11 +17,10 @@ import pyarrow.parquet as pq
 from raytune_meta.errors import SweepError
 from raytune_meta.files import replacing
 from raytune_meta.interrupts import uninterrupted
-from raytune_meta.store.schema import BULKY, MEASURED, RUNS
+from raytune_meta.store.schema import BULKY, MEASURED, RUNS, writing_options
 
 _log = logging.getLogger("raytune_meta")
 _INDEXED = pa.schema([*(RUNS.field(name) for name in ("key", *MEASURED)), ("file", pa.int32()), ("row", pa.int32())])
-_REPETITIVE = ["algorithm", "problem", "params", "budget", "status", "message", "node"]
 _MOST_BUFFERED_BYTES = 32 * 2**20
 _SHORTEST_WAIT, _LONGEST_WAIT = 0.5, 30.0  # seconds between files; it grows, so a night's sweep makes few
 _NAME = re.compile(r"(\d{8})-([\w-]+\.parquet)", re.ASCII)  # a serial number, then a token or the name it had elsewhere
@@ -111,7 +110,7 @@ class RunFiles:
     def _write(self, runs: pa.Table, suffix: str) -> None:
         path = self._folder / f"{self._last_number + 1:08d}-{suffix}"
         with replacing(path, durable=True) as temporary:
-            pq.write_table(runs, temporary, use_dictionary=_REPETITIVE, write_page_checksum=True)
+            pq.write_table(runs, temporary, write_page_checksum=True, **writing_options(runs.schema))
         self._last_number += 1
         self._written = time.monotonic()
         self._add_to_index(path, runs)

@@ -1,5 +1,7 @@
 """The format of a results folder. A change here needs a new FORMAT_VERSION and a tested migration."""
 
+from typing import Any
+
 import pyarrow as pa
 
 FORMAT_NAME = "raytune_meta results"
@@ -49,3 +51,15 @@ PLAN = pa.schema(
         ("seed", pa.list_(pa.int64())),
     ]
 )
+
+
+def writing_options(schema: pa.Schema) -> dict[str, Any]:
+    """For quick writing: points and traces are most of the bytes, and their digits neither repeat nor compress."""
+    light = [name for name in schema.names if name not in BULKY]
+    return {
+        "use_dictionary": [
+            name for name in light if name != "key" and not pa.types.is_floating(schema.field(name).type)
+        ],
+        "write_statistics": light,
+        "compression": dict.fromkeys([*light, "trace_evaluations.list.element"], "snappy"),
+    }

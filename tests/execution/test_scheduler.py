@@ -22,7 +22,9 @@ class Simulation:
         heapq.heappush(self.finishing, (end, number, times))
         self.batches += 1
 
-    def collect(self, _):
+    def collect(self, seconds):
+        if not seconds:
+            return None
         self.now, number, times = heapq.heappop(self.finishing)
         return number, {"seconds": times, "status": ["ok"] * len(times)}
 
