@@ -56,7 +56,7 @@ def _character(character: str) -> str:
     if character in _GREEK:
         name = unicodedata.name(character).split()[-1].lower().replace("lamda", "lambda")
         return f"$\\{name.capitalize() if character.isupper() else name}$"
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENT_COMMANDS:
         return f"\\{_ACCENT_COMMANDS[marks[0]]}{{{base}}}"
     # XeLaTeX and LuaLaTeX take any character; pdfLaTeX would stop, so it gets the code point.

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from raytune_meta.analysis.layout import Floats
 
 Tick = tuple[float, str]
-Kind = Literal["linear", "whole", "share", "log", "names"]  # on a log axis, positions are base-10 logarithms
+Kind = Literal["linear", "whole", "log", "names"]  # on a log axis, positions are base-10 logarithms
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LARGEST = 1e307  # so that a range's width is finite
@@ -39,9 +39,11 @@ class Axis:
             return ticks, self.label
         low, high = (_power(self.low), _power(self.high)) if self.kind == "log" else (self.low, self.high)
         values, step = _round_numbers(low, high, most, least_step=float(self.kind == "whole"))
+        values = [value for value in values if value > 0 or self.kind != "log"]
         positions = [math.log10(value) for value in values] if self.kind == "log" else values
-        if self.kind == "share":
-            return [(value, f"{100 * value:.3g}%") for value in values], self.label
+        if self.kind == "whole" and step >= 1000 and high < 1e12:
+            unit, suffix = (1e6, "M") if step >= 5e5 else (1e3, "k")
+            return [(value, f"{value / unit:.12g}{suffix}" if value else "0") for value in values], self.label
         offset, label = 0.0, self.label
         if values and max(map(abs, values)) / step >= 10**_MOST_DIGITS:
             offset = values[0]
@@ -62,6 +64,10 @@ def spanning(values: ArrayLike, label: str = "", kind: Kind = "linear", margin: 
     return Axis(low - room, high + room, label, kind)
 
 
+def share_axis(label: str) -> Axis:
+    return Axis(0, 1, label, fixed=((0, "0"), (0.5, "50%"), (1, "100%")))
+
+
 def named(names: Sequence[str], label: str = "", *, downwards: bool = False, margin: float = 0.6) -> Axis:
     """The names stand at 0, 1, 2 and so on."""
     ends = -margin, len(names) - 1 + margin
@@ -79,12 +85,13 @@ def plain(value: float, digits: int = _MOST_DIGITS) -> str:
 
 
 def _power(exponent: float) -> float:
-    return 10.0 ** min(max(exponent, -307), 307)
+    return 10.0 ** min(exponent, 307)
 
 
 def _round_numbers(low: float, high: float, most: int, least_step: float = 0.0) -> tuple[list[float], float]:
     """Multiples of the least round step that gives no more than `most`; rather more than fewer than two."""
-    values, step = [], 1.0
+    values: list[float] = []
+    step = 1.0
     if high - low > 1e-305:
         unit = 10.0 ** math.floor(math.log10((high - low) / (most + 1)))
         for multiple in (1, 2, 5, 10, 20):
@@ -99,21 +106,20 @@ def _round_numbers(low: float, high: float, most: int, least_step: float = 0.0) 
 
 
 def _log_ticks(low: float, high: float, most: int) -> list[Tick]:
-    """Powers of ten, or 1, 2 and 5 times them; nothing if the range is too narrow for either."""
+    """1, 2 and 5 times the powers of ten, or only powers; nothing if the range is too narrow for either."""
     exponents, _ = _round_numbers(low, high, most, least_step=1.0)
-    if len(exponents) >= 2:
-        ordinary = all(-2 <= exponent <= 3 for exponent in exponents)
-        return [
-            (exponent, plain(10**exponent) if ordinary else "10" + str(round(exponent)).translate(_RAISED))
-            for exponent in exponents
-        ]
-    for multiples in ((1, 2, 5), (1, 3)):
+    for multiples in ((1, 2, 5), (1, 3)) if high - low < 2 else ():
         ticks = [
-            (exponent + math.log10(multiple), plain(multiple * _power(exponent)))
+            (
+                exponent + math.log10(multiple),
+                f"{multiple}e{exponent}".replace("-", "−") if abs(exponent) > 9 else plain(multiple * 10.0**exponent),
+            )
             for exponent in range(math.floor(low), math.ceil(high))
             for multiple in multiples
             if low <= exponent + math.log10(multiple) <= high
         ]
         if 2 <= len(ticks) <= max(most, 4):
             return ticks
-    return []
+    ordinary = all(-2 <= exponent <= 3 for exponent in exponents)
+    texts = [plain(10**power) if ordinary else "10" + str(round(power)).translate(_RAISED) for power in exponents]
+    return list(zip(exponents, texts, strict=True)) if len(exponents) >= 2 else []

@@ -7,10 +7,11 @@ from matplotlib.colors import to_hex, to_rgb
 INK, MUTED, RULE, GRID, WHITE = "#1c2430", "#586272", "#9aa3af", "#e8ebef", "#ffffff"
 BLUE, ORANGE, GREY = "#1f66a8", "#d9640d", "#7f8894"
 _DISTINCT = (BLUE, ORANGE, "#00976d", "#c2569b", "#5bb4e5", "#e3ad1c", "#3b2a85", "#8a5a2b", "#222222", "#97a93a")
+MOST_DISTINCT = len(_DISTINCT)
 
 
 def distinct(count: int) -> list[str]:
-    return [_DISTINCT[index % len(_DISTINCT)] for index in range(count)]
+    return [_DISTINCT[index % MOST_DISTINCT] for index in range(count)]
 
 
 def ordered(count: int) -> list[str]:

@@ -1,4 +1,7 @@
-"""Text in figures: never parsed as mathematics, and legible in any script."""
+"""Text in figures: never parsed as mathematics, and legible in any script.
+
+It is drawn as outlines. Embedding a font would triple the time of a small report, and publishers refuse the quick kind.
+"""
 
 import functools
 from dataclasses import dataclass
@@ -7,7 +10,6 @@ from typing import Any
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.artist import Artist
-from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
@@ -54,12 +56,8 @@ class Lettering(Artist):
             turn = Affine2D().rotate_deg(item.angle)
             start = turn.transform((-item.anchor * width_of(item.text, item.size), -_HALF_HEIGHT * item.size))
             x, y = scale * (item.x + start[0]), scale * (self._height - item.y + start[1])
-            if isinstance(renderer, RendererAgg):  # a kept outline is several times quicker than setting type again
-                place = turn.scale(scale * item.size / text_to_path.FONT_SCALE).translate(x, y)
-                renderer.draw_path(context, _outline(text), place, to_rgba(item.colour))
-            else:
-                context.set_foreground(item.colour)
-                renderer.draw_text(context, x, y, text, _font(item.size, _families(text)), item.angle)
+            place = turn.scale(scale * item.size / text_to_path.FONT_SCALE).translate(x, y)
+            renderer.draw_path(context, _outline(text), place, to_rgba(item.colour))
         context.restore()
 
 
@@ -93,7 +91,7 @@ def _family_with(character: str) -> str | None:
 
 
 def _face(family: str) -> Any:
-    return font_manager.get_font(font_manager.findfont(_font(NORMAL, (family,))))
+    return font_manager.get_font(font_manager.findfont(_font((family,))))
 
 
 def _families(text: str) -> tuple[str, ...]:
@@ -101,8 +99,8 @@ def _families(text: str) -> tuple[str, ...]:
 
 
 @functools.cache
-def _font(size: float, families: tuple[str, ...]) -> FontProperties:
-    return FontProperties(list(families), "normal", "normal", "normal", "normal", size)
+def _font(families: tuple[str, ...]) -> FontProperties:
+    return FontProperties(family=list(families), style="normal", weight="normal", stretch="normal")
 
 
 @functools.cache
@@ -115,5 +113,5 @@ def _advance(character: str) -> float:
 
 @functools.lru_cache(maxsize=4096)
 def _outline(text: str) -> Path:
-    vertices, codes = text_to_path.get_text_path(_font(NORMAL, _families(text)), text)
+    vertices, codes = text_to_path.get_text_path(_font(_families(text)), text)
     return Path(np.reshape(vertices, (-1, 2)), codes)

@@ -4,6 +4,7 @@ import dataclasses
 import io
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -22,8 +23,7 @@ from raytune_meta.report.drawing.lettering import Lettering, Text
 
 DPI = 200
 SOLID, DASHED, DOTTED = "solid", "dashed", "dotted"
-# Publishers refuse Type 3 fonts. The rest guards against a user's own settings.
-_SETTINGS = {"pdf.fonttype": 42, "pdf.use14corefonts": False, "path.sketch": None, "path.effects": []}
+_SETTINGS: Any = {"path.sketch": None, "path.effects": [], "pdf.compression": 2}
 
 
 @dataclass
@@ -71,7 +71,7 @@ class Picture:
 
     def png_and_pdf(self) -> tuple[bytes, bytes]:
         png, pdf = io.BytesIO(), io.BytesIO()
-        with mpl.rc_context(_SETTINGS):  # type: ignore[arg-type]
+        with mpl.rc_context(_SETTINGS):
             figure = self._figure()
             canvas = FigureCanvasAgg(figure)
             canvas.draw()
@@ -81,7 +81,7 @@ class Picture:
         return png.getvalue(), pdf.getvalue()
 
     def _figure(self) -> Figure:
-        figure = Figure((self.width / 72, self.height / 72), DPI, facecolor=WHITE, frameon=True, layout="none")
+        figure = Figure((self.width / 72, self.height / 72), DPI, facecolor=WHITE, frameon=True)
         page = Affine2D().translate(0, -self.height).scale(1 / 72, -1 / 72) + figure.dpi_scale_trans
         marks = self.marks
         for order, strokes in ((1, marks.rules), (3, marks.lines)):

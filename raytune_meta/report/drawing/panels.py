@@ -53,7 +53,7 @@ def arrange(
 ) -> list[Picture]:
     """`height` and `widest` measure each plot's data. None leaves a place empty."""
     rows = [plots[start : start + columns] for start in range(0, len(plots), columns)]
-    gutters = [_GAP] * columns
+    gutters = [_GAP * (1.5 if any(plot and plot.y.kind == "names" for plot in plots) else 1)] * columns
     for row in rows:
         for column, plot in enumerate(row):
             if plot and not _shares_y(row, column):
@@ -115,7 +115,7 @@ class _Frame:
     def draw_x(self, page: Marks) -> float:
         """Returns how far down the labels reach."""
         axis, base = self.plot.x, self.top + self.height
-        ticks, label = axis.ticks(min(max(int(self.width / 28), 3), 6))
+        ticks, label = axis.ticks(min(max(int(self.width / 24), 3), 6))
         if self._crowded(ticks) and axis.kind != "names":
             ticks, label = axis.ticks(3)
             ticks = next(ticks[::step] for step in itertools.count(1) if not self._crowded(ticks[::step]))

@@ -43,10 +43,11 @@ def boxes(subject: Subject, groups: Groups) -> Iterator[Chart]:
     caption = (
         "Boxes span the middle half of the runs, around the median. Whiskers reach the last run within 1.5 box "
         f"lengths; dots are runs beyond, {_MOST_OUTLIERS} at most. "
-        f"{'×N counts the failed or infeasible runs that a box leaves out. ' * any_lost}{groups.remark}"
+        f"{'×N counts the failed or infeasible runs that a box leaves out. ' * any_lost}{groups.remark} "
+        f"{subject.floor_remark}"
     )
-    columns = columns_for(len(plots), 3 if len(plots) <= 9 or max(map(len, groups.labels)) > 24 else 4)
-    yield Chart("boxes", "Final results", caption.strip(), arrange(plots, columns, max(ROW * len(groups.labels), 30)))
+    columns = columns_for(len(plots), 3 if len(plots) <= 6 or max(map(len, groups.labels)) > 24 else 4)
+    yield Chart("boxes", "Final results", caption, arrange(plots, columns, max(ROW * len(groups.labels), 30)))
 
 
 def _box(marks: Marks, ordered: Floats, y: int, colour: str) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from raytune_meta.analysis.layout import Floats, Ints, floats
+from raytune_meta.analysis.layout import Floats
 from raytune_meta.analysis.response import error_floor
-from raytune_meta.report.drawing.axis import Axis, spanning
+from raytune_meta.report.drawing.axis import Axis, share_axis, spanning
 from raytune_meta.report.drawing.colours import translucent
 from raytune_meta.report.drawing.marks import DASHED, DOTTED, SOLID
 from raytune_meta.report.drawing.panels import Key, Plot, arrange, columns_for
@@ -60,8 +60,8 @@ def curves(subject: Subject, groups: Groups) -> Iterator[Chart]:
     caption = f"Lines are medians and bands span the middle half of {which}."
     if progress:
         plots = [_convergence(subject, problem, bands, groups) for problem, bands in progress.items()]
-        late = " A line starts once half of its runs have a feasible point." * (not subject.layout.usable.all())
-        text = f"The best result so far, with errors held at the precision floor. {caption}{late}"
+        late = " A line starts once half of its runs have a feasible point." * subject.any_unusable
+        text = f"The best result so far. {caption}{late} {subject.floor_remark}"
         yield _chart("convergence", "Convergence", text, plots, groups)
     if spreads:
         plots = [_diversity(subject.title(problem), bands, groups) for problem, bands in spreads.items()]
@@ -86,10 +86,11 @@ def _quartiles(curves: list[Floats]) -> Floats:
 
 
 def _convergence(subject: Subject, problem: int, bands: Bands, groups: Groups) -> Plot:
-    info, rows = subject.outline.problems[problem], subject.rows_of_problem[problem]
+    info = subject.outline.problems[problem]
     if info.optimum is not None and subject.reading(problem).name in ("log_error", "aocc"):
         reading, optimum = Reading("log_error"), -info.optimum if info.maximize else info.optimum
-        floor = error_floor(_errors(subject, rows), optimum, subject.outline.analysis.precision)
+        errors = np.concatenate([subject.errors(problem), *(y.ravel() - optimum for _, y in bands.values())])
+        floor = error_floor(errors, optimum, subject.outline.analysis.precision)
         bands = {group: (x, np.log10(np.maximum(y - optimum, floor))) for group, (x, y) in bands.items()}
         held = [y.ravel() for _, y in bands.values()]
     else:
@@ -101,15 +102,11 @@ def _convergence(subject: Subject, problem: int, bands: Bands, groups: Groups) -
     return _drawn(plot, bands, groups)
 
 
-def _errors(subject: Subject, rows: Ints) -> Floats:
-    return floats(subject.study.runs["error"].iloc[rows[subject.layout.usable[rows]]])
-
-
 def _diversity(title: str, bands: Bands, groups: Groups) -> Plot:
     least = min(y[y > 0].min(initial=1.0) for _, y in bands.values())
     bands = {group: (x, np.log10(np.maximum(y, least))) for group, (x, y) in bands.items()}
     y_axis = spanning([y for _, y in bands.values()], "diversity", "log")
-    return _drawn(Plot(title, Axis(0, 1, "share of the run", "share"), y_axis), bands, groups)
+    return _drawn(Plot(title, share_axis("share of the run"), y_axis), bands, groups)
 
 
 def _drawn(plot: Plot, bands: Bands, groups: Groups) -> Plot:
@@ -131,6 +128,6 @@ def _style(groups: Groups, group: int) -> str:
 
 def _chart(stem: str, title: str, caption: str, plots: list[Plot], groups: Groups) -> Chart:
     legend = [Key(label, groups.colours[g], "line", _style(groups, g)) for g, label in enumerate(groups.labels)]
-    columns = columns_for(len(plots), 3 if len(plots) <= 9 else 4)
-    height = 150 if len(plots) <= 2 else 92 if len(plots) <= 9 else 70
-    return Chart(stem, title, f"{caption} {groups.remark}".strip(), arrange(plots, columns, height, legend))
+    columns = columns_for(len(plots), 3 if len(plots) <= 6 else 4)
+    height = 150 if len(plots) <= 2 else 92 if len(plots) <= 6 else 70
+    return Chart(stem, title, f"{caption} {groups.remark}", arrange(plots, columns, height, legend))

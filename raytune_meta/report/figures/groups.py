@@ -1,15 +1,19 @@
 """Sorts runs into the few groups that a box plot or a convergence plot can tell apart."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from raytune_meta.analysis.layout import Ints, floats, rows_by
-from raytune_meta.analysis.wording import spell
+from raytune_meta.analysis.wording import listing, spell
 from raytune_meta.report.drawing import colours
+from raytune_meta.report.drawing.lettering import width_of
 from raytune_meta.report.figures.subject import Subject
 from raytune_meta.study import Factor
+
+_WIDEST_LABEL = 120.0  # points
 
 
 @dataclass(frozen=True)
@@ -40,14 +44,14 @@ def group_runs(subject: Subject, most: int) -> Groups:
     name = subject.by_influence(algorithm)[0]
     factor = next(factor for factor in algorithm.factors if factor.name == name)
     column = subject.study.runs[f"params_{name}"]
-    member, labels = cut(factor, column, min(most, 10), stretches=4)
+    member, labels = cut(factor, column, most, stretches=4)
     remark = f"Runs are grouped by {name}, which has the largest estimate; the other parameters vary within each group."
     if outline.design.kind == "oat":
-        line = np.unique(layout.point[member != np.bincount(member + 1).argmax() - 1])
-        member = np.where(np.isin(layout.point, line) | (layout.point == _centre(subject)), member, -1)
+        at_centre = layout.point == _centre(subject)
+        member = np.where(at_centre | (member != member[at_centre][0]), member, -1)
         remark = f"Only the runs that vary {name}, which has the largest estimate, are shown."
     palette = colours.distinct if factor.kind == "categorical" else colours.ordered
-    labels = [f"{name} = {label}" for label in labels]
+    labels = [f"{name}={label}" for label in labels]
     return Groups(labels, palette(len(labels)), member, remark if len(algorithm.factors) > 1 else "")
 
 
@@ -58,14 +62,19 @@ def cut(factor: Factor, column: pd.Series, most: int, stretches: int) -> tuple[I
         listed = list(factor.levels or ())
         order = sorted(range(len(found)), key=lambda i: listed.index(found[i]) if found[i] in listed else len(listed))
         return np.append(np.argsort(order), -1)[codes].astype(np.intp), [spell(found[i], factor) for i in order]
-    if len(found) <= most:
-        drawn = factor.levels is None and factor.kind == "float"
+    drawn = factor.levels is None and factor.kind == "float"
+    if len(found) <= (stretches if drawn else most):
         return codes, [f"{value:.4g}" if drawn else spell(value, factor) for value in found]
-    parts = np.array_split(floats(pd.Series(found)), stretches)
-    stretch = np.repeat(np.arange(stretches), [len(part) for part in parts])
-    digits = next((n for n in range(2, 12) if len({f"{part[0]:.{n}g}" for part in parts}) == stretches), 12) + 1
+    numbers = floats(pd.Series(found))
+    if drawn:
+        edges = [float(factor.at(index / stretches)) for index in range(stretches + 1)]
+        ends = list(itertools.pairwise(edges))
+    else:
+        ends = [(part[0], part[-1]) for part in np.array_split(numbers, stretches)]
+    stretch = np.searchsorted([start for start, _ in ends[1:]], numbers, side="right")
+    digits = next((n for n in range(3, 12) if len({f"{start:.{n}g}" for start, _ in ends}) == stretches), 12)
     form = ".0f" if factor.kind == "int" else f".{digits}g"
-    return np.append(stretch, -1)[codes], [f"{part[0]:{form}} to {part[-1]:{form}}" for part in parts]
+    return np.append(stretch, -1)[codes], [f"{start:{form}} to {end:{form}}" for start, end in ends]
 
 
 def _centre(subject: Subject) -> int:
@@ -77,25 +86,60 @@ def _centre(subject: Subject) -> int:
     return int(subject.layout.point[agreement.argmax()])
 
 
+def configuration_labels(subject: Subject) -> tuple[list[str], list[str], str]:
+    """The configurations' names in the tables, shorter ones for figures, and how to read the shorter."""
+    algorithms, layout = subject.outline.algorithms, subject.layout
+    rows = np.unique(layout.point, return_index=True)[1]
+    owners = [algorithms[position] for position in layout.algorithm[rows]]
+    settings = [
+        {
+            factor.name: spell(value, factor)
+            for factor in owner.factors
+            if pd.notna(value := subject.study.runs[f"params_{factor.name}"].iloc[row])
+        }
+        for row, owner in zip(rows, owners, strict=True)
+    ]
+    texts = [_spelt(setting) for setting in settings]
+    names = [f"{owner.label} ({text})" if text else owner.label for owner, text in zip(owners, texts, strict=True)]
+    remark = ""
+    if subject.outline.design.kind == "oat" and len(algorithms) == 1 and len(algorithms[0].factors) > 1:
+        centre = settings[_centre(subject)]
+        texts = [_spelt({k: v for k, v in setting.items() if v != centre.get(k)}) or "centre" for setting in settings]
+        remark = f"Labels give the change from the centre, {_spelt(centre)}."
+    elif max(map(width_of, texts if len(algorithms) == 1 else names)) > _WIDEST_LABEL:
+        texts = [", ".join(setting.values()) for setting in settings]
+        varied = list(dict.fromkeys(name for setting in settings for name in setting))
+        remark = f"Labels give the values of {listing(varied, most=len(varied))}." if varied else ""
+    short = [
+        f"{owner.label} ({text})" if text and algorithms[1:] else text or owner.label
+        for owner, text in zip(owners, texts, strict=True)
+    ]
+    return names, short, remark
+
+
+def _spelt(setting: dict[str, str]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in setting.items())
+
+
 def _by_configuration(subject: Subject) -> Groups:
     algorithms, layout = subject.outline.algorithms, subject.layout
-    labels, values = [], []
-    for row in np.unique(layout.point, return_index=True)[1]:
-        algorithm = algorithms[layout.algorithm[row]]
-        values = [(factor, subject.study.runs[f"params_{factor.name}"].iloc[row]) for factor in algorithm.factors]
-        settings = ", ".join(f"{factor.name}={spell(value, factor)}" for factor, value in values if pd.notna(value))
-        if len(algorithms) == 1:
-            labels.append(settings or algorithm.label)
-        else:
-            labels.append(f"{algorithm.label} ({settings})" if settings else algorithm.label)
-    one_number = len(algorithms) == len(values) == 1 and values[0][0].kind != "categorical"
-    return Groups(labels, (colours.ordered if one_number else colours.distinct)(len(labels)), layout.point)
+    _, labels, remark = configuration_labels(subject)
+    factors = [factor for algorithm in algorithms for factor in algorithm.factors]
+    if len(algorithms) == len(factors) == 1 and factors[0].kind != "categorical":
+        palette = colours.ordered(len(labels))
+    elif len(labels) > colours.MOST_DISTINCT and factors:
+        owners = layout.algorithm[np.unique(layout.point, return_index=True)[1]]
+        palette = [colours.distinct(len(algorithms))[owner] for owner in owners]
+    else:
+        palette = colours.distinct(len(labels))
+    return Groups(labels, palette, layout.point, remark)
 
 
 def _by_role(subject: Subject) -> Groups:
     """The validation runs of each algorithm's default and tuned settings."""
     runs, algorithms = subject.study.runs, subject.outline.algorithms
-    member, labels, palette = np.full(len(runs), -1), [], []
+    labels: list[str] = []
+    member, palette = np.full(len(runs), -1), []
     for index, (algorithm, colour) in enumerate(zip(algorithms, colours.distinct(len(algorithms)), strict=True)):
         own = (subject.layout.algorithm == index) & (runs["design_phase"] == "validation").to_numpy(bool)
         for role, name in (("default", "default"), ("kept", "default"), ("tuned", "tuned")):

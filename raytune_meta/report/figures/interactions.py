@@ -40,7 +40,7 @@ def interactions(subject: Subject) -> Iterator[Chart]:
                     "90 % of a problem's runs, so that differences far smaller than the noise look flat."
                 )
                 title = f"The response to {first} and {second} together"
-                yield subject.chart(f"pair_{number}", algorithm, title, caption, pages)
+                yield subject.chart(f"pair{number}", algorithm, title, caption, pages)
 
 
 def _worth_showing(table: pd.DataFrame, pairs: list[str], by_influence: list[str]) -> list[tuple[str, str]]:
@@ -51,18 +51,17 @@ def _worth_showing(table: pd.DataFrame, pairs: list[str], by_influence: list[str
 
 
 def _planes(subject: Subject, algorithm: AlgorithmInfo, across: Factor, up: Factor) -> list[Picture]:
-    own = subject.layout.algorithm == subject.outline.algorithms.index(algorithm)
+    columns_of_pair = subject.study.runs[[f"params_{across.name}", f"params_{up.name}"]]
+    active = subject.layout.algorithm == subject.outline.algorithms.index(algorithm)
+    active &= columns_of_pair.notna().all(axis=1).to_numpy()
     (xs, x_labels), (ys, y_labels) = (
-        cut(factor, subject.study.runs[f"params_{factor.name}"].where(own), _MOST_LEVELS, _STRETCHES)
+        cut(factor, columns_of_pair[f"params_{factor.name}"].where(active), _MOST_LEVELS, _STRETCHES)
         for factor in (across, up)
     )
     if len(x_labels) < 2 or len(y_labels) < 2:
         return []
     x_axis, y_axis = named(x_labels, across.name, margin=0.5), named(y_labels, up.name, margin=0.5)
-    active = (xs >= 0) & (ys >= 0)
     problems = {problem: rows[active[rows]] for problem, rows in subject.rows_of_problem.items() if active[rows].any()}
-    if not problems:
-        return []
     columns = columns_for(len(problems), 3 if len(problems) <= 12 else 4)
     room, plots = min(400 / columns, 200) / len(x_labels) - 1, []
     height = min(max(15.0 * len(y_labels), 50), 130)

@@ -11,6 +11,7 @@ from raytune_meta.report.drawing.colours import BLUE, INK, MUTED, RULE
 from raytune_meta.report.drawing.lettering import NORMAL, SMALL, Text, shortened, width_of
 from raytune_meta.report.drawing.marks import Marks, Picture
 from raytune_meta.report.drawing.panels import ROW, WIDTH
+from raytune_meta.report.figures.groups import configuration_labels
 from raytune_meta.report.figures.subject import Chart, Subject
 
 _AXIS_Y, _BAR_GAP, _LONGEST_LABEL = 42.0, 5.5, 140.0
@@ -22,12 +23,13 @@ def critical_difference(subject: Subject) -> Iterator[Chart]:
         return
     labels, ranks = tables["ranks"]["contender"].tolist(), tables["ranks"]["mean_rank"].tolist()
     bars, friedman = cliques(labels, tables["pairwise"]), tables["friedman"].iloc[0]
-    if len(subject.outline.algorithms) == 1:
-        prefix = f"{subject.outline.algorithms[0].label} ("
-        labels = [label[len(prefix) : -1] if label.startswith(prefix) else label for label in labels]
+    remark = ""
+    if labels != tables["ranks"]["algorithm"].tolist():
+        names, short, remark = configuration_labels(subject)
+        labels = [short[names.index(label)] if label in names else label for label in labels]
     caption = (
         f"Mean ranks over {friedman['problems']} problems; lower is better. A bar joins those that Wilcoxon's test, "
-        "with Holm's correction, cannot tell apart. CD is Nemenyi's critical difference, for scale."
+        f"with Holm's correction, cannot tell apart. CD is Nemenyi's critical difference, for scale. {remark}"
     )
     picture = _diagram(labels, ranks, bars, friedman["critical_difference"])
     yield Chart("critical_difference", "Ranks over all problems", caption, [picture])
@@ -60,10 +62,10 @@ def _diagram(labels: list[str], ranks: list[float], bars: list[tuple[int, int]],
 
     marks.line((at(1), at(count)), _AXIS_Y, INK, 0.8)
     step = next(step for step in (1, 2, 5, 10, count) if length * step / (count - 1) >= 14)
-    for rank in range(1, count + 1):
-        labelled = rank == 1 or (rank % step == 0 and rank > step / 2 + 1)
-        marks.line(at(rank), (_AXIS_Y - 2 - 2 * labelled, _AXIS_Y), INK, 0.6)
-        marks.texts += [Text(at(rank), _AXIS_Y - 10, str(rank), NORMAL, INK)] * labelled
+    for tick in range(1, count + 1):
+        labelled = (tick - 1) % step == 0
+        marks.line(at(tick), (_AXIS_Y - 2 - 2 * labelled, _AXIS_Y), INK, 0.6)
+        marks.texts += [Text(at(tick), _AXIS_Y - 10, str(tick), NORMAL, INK)] * labelled
     end = at(min(1 + difference, count))
     marks.line((at(1), end), 17, MUTED, 0.8)
     for x in (at(1), end) if 1 + difference <= count else (at(1),):

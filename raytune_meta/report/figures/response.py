@@ -19,10 +19,11 @@ _KEYS = {
     WORSE: Key("worse", BLUE, "dot"),
     "": Key("no effect detected", GREY, "ring"),
 }
+_MOST_COLUMNS, _MOST_PANELS = 5, 100
 _MOST_LABELLED = 7  # values of a number that each get a tick
 _CAPTION = (
     "The mean response at each value, or stretch of values, with its 95 % interval. Errors are geometric means. "
-    "Failed and infeasible runs count as worse than all others."
+    "Verdicts compare runs on shared seeds, so values can differ although their intervals overlap."
 )
 
 
@@ -31,7 +32,8 @@ def response(subject: Subject) -> Iterator[Chart]:
         by_name = {factor.name: factor for factor in algorithm.factors if factor.name in set(table["parameter"])}
         factors = [by_name[name] for name in subject.by_influence(algorithm) if name in by_name]
         parts = subject.by_problem(table)
-        columns = columns_for(len(factors), 5)
+        columns = columns_for(len(factors), _MOST_COLUMNS)
+        abridged = len(factors) > _MOST_COLUMNS and len(parts) * len(factors) > _MOST_PANELS
         if len(factors) <= 2:
             columns = len(factors) * columns_for(len(parts), 4 // len(factors))
         plots: list[Plot | None] = []
@@ -40,13 +42,16 @@ def response(subject: Subject) -> Iterator[Chart]:
             if problem is None and reading.name != "standardised":  # it repeats the one problem that tells anything
                 continue
             y = reading.axis(reading.shown([(row.mean, row.low, row.high) for row in rows]))
-            for index, factor in enumerate(factors):
+            shown = _leading(factors, rows, columns) if abridged and problem is not None else factors
+            for index, factor in enumerate(shown):
                 title = "" if index % columns else subject.title(problem)
                 plots.append(_plot(title, factor, [row for row in rows if row.parameter == factor.name], reading, y))
-            plots += [None] * (-len(factors) % columns if len(factors) > 2 else 0)
+            plots += [None] * (-len(shown) % columns if len(factors) > 2 else 0)
         legend = [key for verdict, key in _KEYS.items() if verdict in set(table["verdict"])]
-        pages = arrange(plots, columns, 62 if len(plots) > 12 else 84 if len(plots) > 2 else 130, legend)
-        yield subject.chart("response", algorithm, "The response to each parameter", _CAPTION, pages)
+        pages = arrange(plots, columns, 60 if len(plots) > 9 else 84 if len(plots) > 2 else 130, legend)
+        caption = _CAPTION + " Failed and infeasible runs count as worse than all others." * subject.any_unusable
+        caption += f" Each problem shows {columns} parameters, first those with an effect on it." * abridged
+        yield subject.chart("response", algorithm, "The response to each parameter", caption, pages)
 
 
 def parameter_axis(factor: Factor, values: Floats) -> tuple[Axis, Floats]:
@@ -62,6 +67,12 @@ def parameter_axis(factor: Factor, values: Floats) -> tuple[Axis, Floats]:
     return axis, places[len(listed) :]
 
 
+def _leading(factors: list[Factor], rows: Sequence[Any], count: int) -> list[Factor]:
+    detected = {row.parameter for row in rows if row.verdict}
+    chosen = sorted(factors, key=lambda factor: factor.name not in detected)[:count]
+    return [factor for factor in factors if factor in chosen]
+
+
 def _plot(title: str, factor: Factor, rows: Sequence[Any], reading: Reading, y: Axis) -> Plot:
     means = reading.shown([row.mean for row in rows])
     if factor.kind == "categorical":
@@ -70,7 +81,8 @@ def _plot(title: str, factor: Factor, rows: Sequence[Any], reading: Reading, y: 
         x, places = parameter_axis(factor, np.array([row.position for row in rows], float))
         plot = Plot(title, x, y)
         plot.marks.line(places, means, pale(BLUE if any(row.verdict for row in rows) else GREY, 0.5))
-    plot.message = "" if rows else "too few runs"
+    tied = len({row.mean for row in rows}) == 1 and all(row.low == row.high for row in rows)
+    plot.message = "all tied" if tied else "" if rows else "too few runs"
     for row, place, mean in zip(rows, places, means, strict=True):
         key = _KEYS[row.verdict]
         plot.marks.line(place, reading.shown([row.low, row.high]), key.colour, 0.9)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from raytune_meta.analysis.findings import EFFECT, NOISE
-from raytune_meta.report.drawing.axis import Axis, named, plain
+from raytune_meta.report.drawing.axis import Axis, named, plain, share_axis
 from raytune_meta.report.drawing.colours import BLUE, GREY, INK, ORANGE, WHITE, pale, shade
 from raytune_meta.report.drawing.lettering import Text
 from raytune_meta.report.drawing.marks import Picture
@@ -44,7 +44,7 @@ def sensitivity(subject: Subject) -> Iterator[Chart]:
             measure for measure in ("total", "mu_star", "variance_share") if measure in set(table["measure"])
         )
         noise = [] if leading == "mu_star" else [NOISE]
-        if len(parts) > _MOST_WITHOUT_MAP:
+        if len(parts) > _MOST_WITHOUT_MAP and len(names) > 1:
             shown = "Each μ* as a share of the problem's largest" if not noise else "Shares of variance"
             caption = f"{shown}{' (total indices)' * (leading == 'total')}, in per cent. {MAP_CAPTION}"
             pages = share_map(subject, parts, names[: _MOST_MAP_COLUMNS - 1] + noise, leading)
@@ -103,7 +103,7 @@ def _bars(subject: Subject, parts: Parts, names: list[str], leading: str) -> lis
             top = np.nanmax([0.0, *(end for row in known for end in (row.value, row.high) if end < np.inf)])
             x = Axis(0, 1.04 * top or 1.0, _MEASURES[leading][0])
         else:
-            x = Axis(0, 1, _MEASURES[leading][0], "share", ((0, "0"), (0.5, "50%"), (1, "100%")))
+            x = share_axis(_MEASURES[leading][0])
         plot = Plot(subject.title(problem), x, y, message="" if known else _why(rows))
         for row in known:
             middle = float(names.index(row.parameter))
@@ -126,4 +126,6 @@ def _bars(subject: Subject, parts: Parts, names: list[str], leading: str) -> lis
 
 
 def _why(rows: list[Any]) -> str:
+    if rows[0].response == "rank":
+        return "no feasible result"
     return "all runs tied" if any(row.p_value == 1 for row in rows) else "too few runs"

@@ -1,5 +1,6 @@
 """What every figure is drawn from, and what it hands back."""
 
+import dataclasses
 import functools
 import re
 from collections.abc import Iterator
@@ -12,8 +13,9 @@ from numpy.typing import ArrayLike
 
 from raytune_meta.analysis.findings import ALL, NOISE, Findings
 from raytune_meta.analysis.layout import Floats, Ints, Layout, floats, lay_out, rows_by
+from raytune_meta.analysis.response import rounding_of
 from raytune_meta.analysis.wording import problem_name
-from raytune_meta.report.drawing.axis import Axis, spanning
+from raytune_meta.report.drawing.axis import Axis, plain, spanning
 from raytune_meta.report.drawing.marks import Picture
 from raytune_meta.study import AlgorithmInfo, Outline, Study
 
@@ -35,6 +37,7 @@ class Reading:
 
     name: str
     maximize: bool = False
+    reached: str = ""  # set if no run's error can be told from zero: how to name that error
 
     @property
     def negated(self) -> bool:
@@ -45,7 +48,9 @@ class Reading:
 
     def axis(self, shown: ArrayLike) -> Axis:
         label = _RESPONSE_LABELS.get(self.name, self.name) + " (maximised)" * self.negated
-        return spanning(shown, label, "log" if self.name == "log_error" else "linear")
+        axis = spanning(shown, label, "log" if self.name == "log_error" else "linear")
+        middle = (axis.low + axis.high) / 2
+        return dataclasses.replace(axis, fixed=((middle, self.reached),)) if self.reached else axis
 
 
 @dataclass(frozen=True)
@@ -71,9 +76,34 @@ class Subject:
         distinct = np.flatnonzero(self.layout.distinct)
         return {problem: distinct[own] for problem, own in rows_by(self.layout.problem[distinct])}
 
+    @property
+    def any_unusable(self) -> bool:
+        return not self.layout.usable.all()
+
+    @property
+    def floor_remark(self) -> str:
+        """For the caption of a figure of errors."""
+        precision = self.outline.analysis.precision
+        if not (self.study.runs["error"] <= precision).any():
+            return ""
+        return (
+            f"Errors below {precision:g} are drawn at that floor."
+            if precision
+            else "An error of 0 is drawn below the rest."
+        )
+
     def reading(self, problem: int) -> Reading:
-        name = self.findings.responses["response_name"].iloc[self.rows_of_problem[problem][0]]
-        return Reading(name, self.outline.problems[problem].maximize)
+        rows, info = self.rows_of_problem[problem], self.outline.problems[problem]
+        name, reached = self.findings.responses["response_name"].iloc[rows[0]], ""
+        if name == "log_error" and self.layout.usable[rows].all():
+            floor = max(self.outline.analysis.precision, rounding_of(info.optimum))
+            if self.errors(problem).max() <= floor:
+                reached = f"≤ {plain(floor, 2)}" if floor else "0"
+        return Reading(name, info.maximize, reached)
+
+    def errors(self, problem: int) -> Floats:
+        rows = self.rows_of_problem[problem]
+        return floats(self.study.runs["error"].iloc[rows[self.layout.usable[rows]]])
 
     def title(self, problem: int | None) -> str:
         return "all problems" if problem is None else problem_name(self.outline, problem)

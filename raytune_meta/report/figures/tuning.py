@@ -9,7 +9,7 @@ import pandas as pd
 from raytune_meta.analysis.findings import ALL, BETTER, NOT_TOLD_APART, WORSE
 from raytune_meta.analysis.layout import Floats, floats
 from raytune_meta.analysis.wording import spell
-from raytune_meta.report.drawing.axis import Axis, named, plain, spanning
+from raytune_meta.report.drawing.axis import Axis, named, plain, share_axis, spanning
 from raytune_meta.report.drawing.colours import BLUE, GREY, INK, MUTED, ORANGE, pale, translucent
 from raytune_meta.report.drawing.lettering import Text
 from raytune_meta.report.drawing.marks import DASHED
@@ -24,7 +24,7 @@ _VERDICTS = {
     WORSE: Key("default is better", ORANGE, "dot"),
 }
 _UNITS = {"log_error": "powers of ten", "value": "value", "aocc": "aocc", "win_margin": "win margin"}
-_SCORE = Axis(-0.02, 1.02, "mean rank", fixed=((0, "0"), (0.5, "0.5"), (1, "1")))
+_SCORE = Axis(-0.02, 1.02, "mean rank (0 is best)", fixed=((0, "0"), (0.5, "0.5"), (1, "1")))
 _SCORES = "Ranks are among all tuning runs on the same problem, from 0 (best) to 1."
 _GOOD = pale(BLUE, 0.14)
 _MOST_DOTS = 1_500
@@ -45,7 +45,7 @@ def validation(subject: Subject) -> Iterator[Chart]:
             for row in rows
         ]
         y = named(labels, downwards=True)
-        record = Plot("Pairs won, tied and lost", Axis(0, 1, "share of paired runs", "share"), y)
+        record = Plot("Pairs won, tied and lost", share_axis("share of paired runs"), y)
         for place, row in enumerate(rows):
             ends = np.cumsum([0, row.wins, row.ties, row.losses]) / max(row.runs, 1)
             for start, end, key in zip(ends, ends[1:], _VERDICTS.values(), strict=False):
