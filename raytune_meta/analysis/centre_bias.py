@@ -12,7 +12,7 @@ from raytune_meta.analysis.findings import ALL, Statement
 from raytune_meta.analysis.jackknife import t_quantile
 from raytune_meta.analysis.layout import Floats, Ints, Layout, floats, rows_by, table
 from raytune_meta.analysis.response import error_floor
-from raytune_meta.analysis.wording import counted, problem_name
+from raytune_meta.analysis.wording import counted, problem_name, rounded
 from raytune_meta.study import Outline, Study
 
 _THRESHOLD = 10  # Kudela's
@@ -81,8 +81,8 @@ def _ratio(problems: list[list[Floats]]) -> tuple[float, float, float, float, fl
 
 
 def _sentence(label: str, where: str, ratio: float, low: float, high: float, verdict: str) -> str:
-    limits = "" if np.isnan(low) else f" ({low:.3g} to {high:.3g})"
-    change = f"on {where}, shifting the optimum multiplies its error by {ratio:.3g}{limits}"
+    limits = "" if np.isnan(low) else f" ({rounded(low)} to {rounded(high)})"
+    change = f"on {where}, shifting the optimum multiplies its error by {rounded(ratio)}{limits}"
     if verdict == _BIASED:
         return f"{label} is drawn to the centre of the box: {change}. Judge and tune it on shifted problems."
     if verdict == _NOT_BIASED:

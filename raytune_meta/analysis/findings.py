@@ -3,7 +3,8 @@
 A table is absent from `Findings.tables` when it does not apply; `summary` and `sensitivity` are always there, if
 need be without rows. A cell that has no meaning is missing (NaN, or "" for text), and the row's `note` says why.
 `low` and `high` bound a 95 % interval. `p_value` is never adjusted; `p_adjusted` is, and decides the `verdict`.
-A row about all problems together has `problem` "all" and a missing `dim`.
+A row about all problems together has `problem` "all" and a missing `dim`; its `response` is "standardised" (in
+standard deviations of each problem), unless it merely repeats the only problem that has anything to tell.
 
 summary         algorithm, problem, dim, params_NAME..., runs, failed, mean, std, median, best, worst, and `feasible`
                 (a share of `runs`) if any problem is constrained. A row for each distinct configuration and
@@ -71,7 +72,7 @@ class Findings:
 
     - `response`: what was analysed, lower being better. Failed and infeasible runs stand behind all others.
     - `response_name`, the same throughout a problem: `log_error` (log10), `value` (negated if maximised), `aocc`
-      (the area over the curve, negated) or `rank` (from 0 to 1, where failed or infeasible runs have no value).
+      (the area over the curve, negated) or `rank` (of the violation, from 0 to 1, if no run is usable).
     - `usable`: the run finished, with a finite and feasible value.
     """
 

@@ -14,10 +14,12 @@ _GROUPS = 32
 _MOST_WAVES = 12  # cosines a factor: they hold 96 % of a sharp step's variance, and more of anything smoother
 _POINTS_A_WAVE = 4
 _SPARE_POINTS = 4
+_MOST_POINTS = 2**16  # the first so many fix a share to about 0.5 %, and bound the fit's memory
 
 
 def scattered_estimates(panel: Panel) -> list[Estimate]:
     """Each factor's main effect. What the curves leave unexplained, beyond noise, is interaction."""
+    panel = panel.take(np.arange(min(len(panel.points), _MOST_POINTS)))
     problems, points, seeds = panel.y.shape
     waves = int(np.clip(points // (_POINTS_A_WAVE * len(panel.factors)), 1, _MOST_WAVES))
     bases = {factor.name: _basis(factor, panel.column(factor), waves) for factor in panel.factors}

@@ -1,6 +1,6 @@
 """What the designs that sample the unit cube share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from raytune_meta.designs.base import Point, values_at
 from raytune_meta.errors import InputError
 from raytune_meta.study import Factor
+
+SPACE_FILLING_SAMPLES = 128
 
 
 def sample_size(samples: int | None, default: int) -> int:
@@ -27,5 +29,15 @@ def sobol_sequence(size: int, dimensions: int, seed: int) -> NDArray[np.float64]
     return qmc.Sobol(dimensions, rng=generator(seed)).random_base2((size - 1).bit_length())[:size]
 
 
-def points_at(factors: Sequence[Factor], units: NDArray[np.float64]) -> list[Point]:
+def space_filling_count(factors: Sequence[Factor], samples: int | None) -> int:
+    return sample_size(samples, SPACE_FILLING_SAMPLES) if factors else 1
+
+
+def space_filling_points(
+    factors: Sequence[Factor], samples: int | None, draw: Callable[[int, int], NDArray[np.float64]]
+) -> list[Point]:
+    """`draw(size, dimensions)` gives points of the unit cube."""
+    if not factors:
+        return [Point({})]
+    units = draw(space_filling_count(factors, samples), len(factors))
     return [Point(values_at(factors, row)) for row in units.tolist()]
