@@ -30,14 +30,14 @@ def to_latex(sheet: Sheet) -> str:
     head = " & ".join(escape(column.title) for column in sheet.columns) + r" \\"
     cells = [map(_number if column.numeric else escape, column.cells) for column in sheet.columns]
     rows = [" & ".join(row) + r" \\" for row in zip(*cells, strict=True)]
-    lines = [r"% Needs \usepackage{booktabs}."]
+    lines = [r"% Needs \usepackage{booktabs}.", r"\begingroup\setlength{\tabcolsep}{4pt}"]
     for start in range(0, max(len(rows), 1), _ROWS_A_PAGE):
         lines += [r"\par\medskip"] if start else []
         lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", head, r"\midrule"]
         lines += [*rows[start : start + _ROWS_A_PAGE], r"\bottomrule", r"\end{tabular}"]
     if sheet.remarks:
         lines.append(r"\par\smallskip{\footnotesize " + "\n".join(map(escape, sheet.remarks)) + r"\par}")
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, r"\endgroup", ""])
 
 
 def escape(text: str) -> str:

@@ -21,7 +21,7 @@ _MOST_LEVELS = 12
 
 def methods_paragraph(study: Study, findings: Findings) -> str:
     outline = study.outline
-    sentences = [*map(_algorithm, outline.algorithms), _problems(outline), _design(outline), _runs(study)]
+    sentences = [_algorithms(outline.algorithms), _problems(outline), _design(outline), _runs(study)]
     return " ".join(filter(None, [*sentences, *findings.methods, _software(study)]))
 
 
@@ -34,6 +34,13 @@ def _every(names: Sequence[str]) -> str:
     return listing(names, most=len(names))
 
 
+def _algorithms(algorithms: Sequence[AlgorithmInfo]) -> str:
+    described = [_algorithm(algorithm) for algorithm in algorithms]
+    if not any(algorithm.fixed or algorithm.factors for algorithm in algorithms):
+        return f"We ran {_every(described)} with default parameters."
+    return f"We ran {'; '.join(described)}. Any other parameters kept their defaults."
+
+
 def _algorithm(algorithm: AlgorithmInfo) -> str:
     name = algorithm.label if algorithm.label == algorithm.name else f"{algorithm.label} ({algorithm.name})"
     fixed = [
@@ -41,7 +48,7 @@ def _algorithm(algorithm: AlgorithmInfo) -> str:
     ]
     setting = f" with {_every(fixed)}" if fixed else ""
     varied = f", varying {_every([_factor(factor) for factor in algorithm.factors])}" if algorithm.factors else ""
-    return f"We ran {name}{setting}{varied}."
+    return name + setting + varied
 
 
 def _factor(factor: Factor) -> str:

@@ -9,7 +9,8 @@ import pandas as pd
 
 # Objective values and settings often agree in their first digits, as 0.998004 and 0.998003 do.
 _PRECISE = ("mean", "median", "best", "worst")
-_SHARED = ("algorithm", "measure", "response", "against")
+_SHARES = ("variance_share", "first_order", "total")
+_REPEATING = ("algorithm", "measure", "response", "against")
 
 
 @dataclass(frozen=True)
@@ -30,21 +31,27 @@ class Sheet:
 
 
 def lay_out(table: pd.DataFrame, stem: str, most_rows: int, *, narrow: bool = False) -> Sheet:
-    """`narrow` moves long notes, and labels that are the same in every row, to the remarks."""
+    """`narrow` moves notes, responses, and labels that are the same in every row, to the remarks."""
     remarks = []
     if len(table) > most_rows:
         remarks.append(f"The first {most_rows:,} of {len(table):,} rows; {stem}.csv has them all.")
         table = table.head(most_rows)
     columns = []
+    shares = "measure" in table and bool(table["measure"].isin(_SHARES).all())
     for name in table.columns:
         if name in ("first", "second") and "parameter" in table:  # `parameter` spells both
             continue
         numeric = pd.api.types.is_numeric_dtype(table[name]) and not pd.api.types.is_bool_dtype(table[name])
         cells = [_cell(value, name, "mean" in table) for value in table[name].tolist()]
+        if shares and name in ("value", "low", "high"):
+            cells = [cell and f"{value:.3f}" for cell, value in zip(cells, table[name].tolist(), strict=True)]
         if cells and not any(cells):
             continue
-        if narrow and name in _SHARED and len(cells) > 1 and len(set(cells)) == 1:
+        if narrow and name in _REPEATING and len(cells) > 1 and len(set(cells)) == 1:
             remarks.append(f"{name.capitalize()}: {cells[0]}.")
+            continue
+        if narrow and name == "response" and cells:
+            remarks.append(_responses(table))
             continue
         if narrow and name == "note":
             marks = {text: f"({index})" for index, text in enumerate(dict.fromkeys(filter(None, cells)), 1)}
@@ -58,10 +65,16 @@ def number(value: float, digits: int = 3) -> str:
     """`digits` significant figures; three at most once an exponent is needed."""
     if value == 0 or not math.isfinite(value):
         return f"{value + 0.0:g}"
-    if not 1e-3 <= abs(value) < 10 ** max(digits, 7):
+    if not 1e-3 <= abs(value) < 10 ** max(digits, 5):
         mantissa, exponent = f"{value:.{min(digits, 3) - 1}e}".split("e")
         return f"{mantissa}e{int(exponent)}"
     return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def _responses(table: pd.DataFrame) -> str:
+    usual, *others = table["response"].value_counts().index
+    problems = {name: ", ".join(table["problem"][table["response"] == name].unique()) for name in others}
+    return "; ".join([f"Response: {usual}", *(f"{name} for {where}" for name, where in problems.items())]) + "."
 
 
 def _title(name: str) -> str:

@@ -61,7 +61,7 @@ def test_a_sweep_gets_the_figures_that_apply_and_every_finding_before_them(name,
     assert {path.stem.partition("-")[0] for path in pngs} == set(stems.split())
     assert all(path.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for path in pngs)
     assert text.count("data:image/png;base64,iVBOR") == len(pngs)
-    opening = html.unescape(text.partition("<figure>")[0])
+    opening = html.unescape(re.sub("</?b>", "", re.sub("</?code>", "`", text.partition("<figure>")[0])))
     assert all(statement.text in opening for statement in findings.statements)
     assert not re.search(r"\b(nan|None)\b|&lt;NA", re.sub(r'src="[^"]*"', "", text))
 

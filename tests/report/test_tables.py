@@ -77,6 +77,13 @@ def test_latex_sets_numbers_as_mathematics_and_moves_what_repeats_below(tmp_path
     assert "Algorithm: csa.\n(1) why" in text
 
 
+def test_shares_get_three_decimals_and_the_response_a_remark(tmp_path):
+    table = pd.DataFrame({"problem": ["f1", "f2", "all"], "measure": "total", "value": [3e-4, 0.5, np.nan]})
+    text = written(table.assign(response=["value", "value", "standardised"]), tmp_path, "tex")
+    assert "f1 & $0.000$ \\\\\nf2 & $0.500$ \\\\\nall &  \\\\" in text
+    assert "Response: value; standardised for all." in text
+
+
 def test_latex_spells_greek_and_accents():
     assert escape("αΛé--5%") == r"$\alpha$$\Lambda$\'{e}-{}-5\%"
 

@@ -41,7 +41,7 @@ class Axis:
         values, step = _round_numbers(low, high, most, least_step=float(self.kind == "whole"))
         values = [value for value in values if value > 0 or self.kind != "log"]
         positions = [math.log10(value) for value in values] if self.kind == "log" else values
-        if self.kind == "whole" and step >= 1000 and high < 1e12:
+        if self.kind == "whole" and step >= 1000 and max(-low, high) < 1e12:
             unit, suffix = (1e6, "M") if step >= 5e5 else (1e3, "k")
             return [(value, f"{value / unit:.12g}{suffix}" if value else "0") for value in values], self.label
         offset, label = 0.0, self.label

@@ -61,8 +61,8 @@ def curves(subject: Subject, groups: Groups) -> Iterator[Chart]:
     if progress:
         plots = [_convergence(subject, problem, bands, groups) for problem, bands in progress.items()]
         late = " A line starts once half of its runs have a feasible point." * subject.any_unusable
-        text = f"The best result so far. {caption}{late} {subject.floor_remark}"
-        yield _chart("convergence", "Convergence", text, plots, groups)
+        text = f"{caption}{late} {subject.floor_remark}"
+        yield _chart("convergence", "The best result so far", text, plots, groups)
     if spreads:
         plots = [_diversity(subject.title(problem), bands, groups) for problem, bands in spreads.items()]
         text = f"The population's mean distance from its centroid. {caption}"
