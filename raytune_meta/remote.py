@@ -39,8 +39,14 @@ def _path(text: str) -> Path:
     return Path(text)
 
 
-def unpack(path: Path) -> Order:
-    return pickle.loads(gzip.decompress(path.read_bytes()))
+def pack(order: Order) -> bytes:
+    pickled = io.BytesIO()
+    _Pickler(pickled, protocol=5).dump(order)
+    return gzip.compress(pickled.getvalue(), compresslevel=1)
+
+
+def unpack(packed: bytes) -> Order:
+    return pickle.loads(gzip.decompress(packed))
 
 
 def submit(cluster: Cluster, order: Order) -> JobState:
@@ -51,9 +57,7 @@ def submit(cluster: Cluster, order: Order) -> JobState:
             f"`{name}` is already running on this cluster.\nWait for it, give this sweep another name (`--set "
             f"name=...`), or end it with `ray job stop --address {cluster.address} {earlier.id}`."
         )
-    pickled = io.BytesIO()
-    _Pickler(pickled, protocol=5).dump(order)
-    job = cluster.start_sweep(name, gzip.compress(pickled.getvalue(), compresslevel=1))
+    job = cluster.start_sweep(name, pack(order))
     while True:
         state, output = cluster.look_at(job)
         if STARTED in output or state.state == "succeeded":

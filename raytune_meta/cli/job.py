@@ -12,7 +12,7 @@ def _drive(order_file: str, out: str) -> int:
     from raytune_meta.pipeline import execute
     from raytune_meta.remote import STARTED, unpack
 
-    order, progress, has_started = unpack(Path(order_file)), Progress(), False
+    order, progress, has_started = unpack(Path(order_file).read_bytes()), Progress(), False
 
     def report(done: int, planned: int) -> None:
         nonlocal has_started

@@ -21,6 +21,8 @@ from raytune_meta.fingerprint import package_fingerprint
 from raytune_meta.interrupts import before_exit
 
 _TAG = "raytune_meta_sweep"  # in a job's metadata, with the sweep's name
+# Ray starts a job through a shell that may read ~/.bashrc, and so put another Python first on the PATH.
+_ENTRYPOINT = 'exec "${VIRTUAL_ENV:+$VIRTUAL_ENV/bin/}python" errand.py'
 _MOST_UPLOADED_BYTES = 99 * 2**20  # the dashboard takes 100 MB
 _PARCEL_BYTES = 32 * 2**20
 _GREETING_SECONDS, _REQUEST_SECONDS, _ERRAND_SECONDS = 10, 120, 600
@@ -92,7 +94,7 @@ class Cluster:
                 Path(folder, name).write_bytes(data)
             with self._asking(), before_exit(lambda: shutil.rmtree(folder, ignore_errors=True)):
                 return self._client.submit_job(
-                    entrypoint="exec python errand.py",
+                    entrypoint=_ENTRYPOINT,
                     submission_id=f"{request['kind']}-{secrets.token_hex(4)}",
                     runtime_env={"working_dir": folder},
                     metadata=metadata,

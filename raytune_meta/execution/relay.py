@@ -73,6 +73,8 @@ def _check_reachable(address: str) -> None:
 def _cause(error: BaseException) -> str:
     error = getattr(error, "cause", None) or error  # what a task raised
     text = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0]
+    if "Rendezvous of RPC" in text:  # gRPC's way of putting it
+        return "the connection to its head was lost"
     return text[:500] if isinstance(error, OSError) else f"{type(error).__name__}: {text[:500]}"
 
 
@@ -128,7 +130,10 @@ class _Relay:
         self._task = ray.remote(num_cpus=1, max_retries=_RAYS_RETRIES)(_make_task(settings))
         self._workload: Any = None
         self._refused_nodes: set[str] = set()
-        self._on_census(ray.nodes())
+        self._living_nodes: set[str] = set()
+        self._unanswered: dict[int, _Batch] = {}
+        self._maybe_lost: set[int] = set()
+        self._on_census(ray.nodes(), 0)
 
     def serve(self) -> None:
         threading.Thread(target=self._take_censuses, daemon=True).start()
@@ -141,14 +146,22 @@ class _Relay:
         try:
             while True:
                 time.sleep(_CENSUS_SECONDS)
-                self._events.put(("census", self._ray.nodes()))
+                self._events.put(("census", self._ray.nodes(), int(self._ray.available_resources().get("CPU", 0))))
         except Exception as error:
             self._events.put(("failure", error))
 
-    def _on_census(self, nodes: list[dict[str, Any]]) -> None:
+    def _on_census(self, nodes: list[dict[str, Any]], idle_cores: int) -> None:
         cores = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in nodes if node["Alive"]}
         refused = sum(cores.get(node, 0) for node in self._refused_nodes)
         self._connection.send(("cores", sum(cores.values()) - refused, refused))
+        # Ray waits a minute or more for the tasks of a node that fell silent, even once it calls that node dead.
+        # So idle cores repeat whatever may have been there, and the first answer counts.
+        if self._living_nodes - cores.keys():
+            self._maybe_lost = set(self._unanswered)
+        self._living_nodes = set(cores)
+        for number in sorted(self._maybe_lost)[: max(0, idle_cores - refused)]:
+            self._maybe_lost.remove(number)
+            self._on_attempt(self._unanswered[number])
 
     def _on_failure(self, error: Exception) -> None:
         raise error
@@ -158,27 +171,37 @@ class _Relay:
 
         self._workload = self._ray.put(np.frombuffer(pickled, np.uint8))  # bytes would be copied for every task
 
-    def _on_batch(self, *fields: Any) -> None:
-        batch, task = _Batch(*fields), self._task
+    def _on_batch(self, number: int, pickled: bytes) -> None:
+        self._unanswered[number] = _Batch(number, pickled)
+        self._on_attempt(self._unanswered[number])
+
+    def _on_attempt(self, batch: _Batch) -> None:
+        if batch.number not in self._unanswered:
+            return
+        task = self._task
         if self._refused_nodes:
             task = task.options(label_selector={"ray.io/node-id": f"!in({','.join(sorted(self._refused_nodes))})"})
         reference = task.remote(self._workload, batch.pickled)
         reference.future().add_done_callback(lambda future: self._events.put(("done", batch, future, reference)))
 
     def _on_done(self, batch: _Batch, future: Any, _reference: Any) -> None:
+        if batch.number not in self._unanswered:
+            return
         try:
             result = future.result()
         except Exception as error:
             if batch.attempt == _OUR_ATTEMPTS and not isinstance(error, self._ray.exceptions.TaskUnschedulableError):
                 raise
             again = batch._replace(attempt=min(batch.attempt + 1, _OUR_ATTEMPTS))
-            threading.Timer(batch.attempt / 2, self._events.put, [("batch", *again)]).start()
+            threading.Timer(batch.attempt / 2, self._events.put, [("attempt", again)]).start()
             return
         if isinstance(result, bytes):
+            del self._unanswered[batch.number]
+            self._maybe_lost.discard(batch.number)
             self._connection.send(("done", batch.number, result))
             return
         node, host, found = result
         if node not in self._refused_nodes:
             self._refused_nodes.add(node)
             self._connection.send(("refused", host, found))
-        self._on_batch(*batch)
+        self._on_attempt(batch)
