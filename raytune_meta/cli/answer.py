@@ -6,25 +6,21 @@ from typing import Any
 
 import pandas as pd
 
-from raytune_meta.cli.terminal import paragraph, table
+from raytune_meta.cli.terminal import counted, paragraph, table
 from raytune_meta.failures import digest_of_failures
 from raytune_meta.results import Results, write_outputs
 
-_MOST_ROWS = 80
+_MOST_ROWS, _LEADERS = 160, 3
 _STATISTICS = ("mean", "std", "median", "best", "worst")
 
 
 def present(results: Results) -> int:
     """Prints the answer, writes the report, and gives the exit status."""
-    if text := _summary(results):
-        print(text, end="\n\n")
     statements = results._findings.statements
-    for statement in statements:
-        if statement.headline:
-            print(paragraph(statement.text))
-    if hidden := sum(not statement.headline for statement in statements):
-        print(f"The report has {hidden:,} more findings in detail.")
-    sys.stdout.flush()
+    words = [paragraph(statement.text) for statement in statements if statement.headline]
+    if hidden := len(statements) - len(words):
+        words.append(f"The report has {counted(hidden, 'more finding')}.")
+    print("\n\n".join(filter(None, [_summary(results), "\n".join(words)])), flush=True)
     report = write_outputs(results)
     if results.tuned:
         print(f"\nTuned settings: {results._folder.best_file}", end="")
@@ -35,13 +31,23 @@ def present(results: Results) -> int:
 
 
 def _summary(results: Results) -> str:
-    summary = results.summary
-    if summary.empty or results._study.outline.design.kind == "tune":
+    summary, outline = results.summary, results._study.outline
+    if summary.empty or outline.design.kind == "tune":
         return ""
-    if len(summary) > _MOST_ROWS:
-        return f"The table of means has {len(summary):,} rows: see {results._folder.tables / 'summary.md'}."
-    order = {(problem.label, problem.dim): at for at, problem in enumerate(results._study.outline.problems)}
-    records = sorted(summary.to_dict("records"), key=lambda record: order[record["problem"], record["dim"]])
+    file = results._folder.tables / "summary.md"
+    problems = {(problem.label, problem.dim): problem for problem in outline.problems}
+    if outline.design.kind in ("grid", "oat") and len(summary) <= _MOST_ROWS:
+        return _table(summary, list(problems))
+    if _LEADERS * len(problems) * len(outline.algorithms) >= min(len(summary), _MOST_ROWS):
+        return f"The table of means has {counted(len(summary), 'row')}: see {file}."
+    signs = [-1 if problems[key].maximize else 1 for key in zip(summary["problem"], summary["dim"], strict=True)]
+    ordered = summary.loc[(summary["median"] * signs).sort_values(kind="stable").index]
+    leaders = _table(ordered.groupby(["algorithm", "problem", "dim"], observed=True).head(_LEADERS), list(problems))
+    return f"The {_LEADERS} best configurations by median, whose lead is partly luck (all are in {file}):\n{leaders}"
+
+
+def _table(summary: pd.DataFrame, problems: list[tuple[str, int]]) -> str:
+    records = sorted(summary.to_dict("records"), key=lambda record: problems.index((record["problem"], record["dim"])))
     names = ["problem", *["dim"] * bool(summary["dim"].any()), *["algorithm"] * (summary["algorithm"].nunique() > 1)]
     names += [name for name in summary if name.startswith("params_")]
     numbers = [

@@ -15,6 +15,8 @@ from raytune_meta.numerics.chaos import MAPS
 from raytune_meta.problems.base import Definition
 from raytune_meta.run import HANDLING
 
+_WIDEST = 40  # characters of valid values that fit the table
+
 
 def list_all(arguments: argparse.Namespace) -> int:
     sections: dict[str, Callable[[], str]] = {
@@ -57,11 +59,12 @@ def _algorithm(name: str) -> str:
     algorithm = load_algorithm(name)
     rows = [["parameter", "default", "valid", "sweep", "meaning"]]
     rows += [_parameter(each) for each in (*algorithm.parameters.values(), *HANDLING.values())]
-    return f"{name}: {algorithm.description}\n\n{table(rows)}"
+    choices = [f"\n\n{each.name}: {each.valid}" for each in algorithm.parameters.values() if len(each.valid) > _WIDEST]
+    return f"{name}: {algorithm.description}\n\n{table(rows)}{''.join(choices)}"
 
 
 def _parameter(parameter: Parameter) -> list[str]:
-    valid = parameter.valid if len(parameter.valid) < 70 else "see `list maps`"
+    valid = parameter.valid if len(parameter.valid) <= _WIDEST else "listed below"
     sweep = "{:g} to {:g}".format(*parameter.sweep) + ", log" * parameter.log if parameter.sweep else ""
     default = f"{parameter.default:g}" if parameter.type is float else str(parameter.default).lower()
     return [parameter.name, default, valid, "all" if parameter.options else sweep, parameter.meaning]
