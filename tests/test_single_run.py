@@ -44,6 +44,14 @@ def test_an_own_algorithm_draws_from_seeded_global_generators():
     assert (first.fun, first.nfev) == (second.fun, 9)
 
 
+def test_an_own_algorithm_cannot_change_its_parameters_for_the_next_run():
+    def greedy(objective, lower, upper, seed, starts):
+        objective(lower * 0 + starts.pop())
+
+    starts = [1, 2]
+    assert [rm.minimize("sphere", greedy, starts=starts).fun for _ in range(2)] == [120, 120]
+
+
 @pytest.mark.parametrize(
     ("problem", "options", "words"),
     [

@@ -1,5 +1,6 @@
 """Drives a user's optimiser, which calls the objective itself."""
 
+import copy
 import sys
 from collections.abc import Callable, Mapping
 from types import FrameType
@@ -50,7 +51,7 @@ def run_user_algorithm(
     arguments = [guard, problem.lower.copy(), problem.upper.copy(), *[seed] * signature.seed_by_position]
     tracer, profiler = sys.gettrace(), sys.getprofile()
     try:
-        function(*arguments, **own)
+        function(*arguments, **copy.deepcopy(own))  # a list that it changes must not reach the next run
     except BaseException as error:
         # Once the run is over, libraries may turn our signal into an error of their own.
         if not guard.stops or isinstance(error, KeyboardInterrupt):

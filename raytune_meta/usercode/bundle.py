@@ -44,7 +44,12 @@ class Bundle:
 
     def locate(self, path: Path) -> Path:
         """Where this process finds `path`, which is under `root` on the driver."""
-        return _folder(self) / path.relative_to(self.root)
+        return _located(self, path)
+
+
+@functools.lru_cache(maxsize=1024)  # asked at every run
+def _located(bundle: Bundle, path: Path) -> Path:
+    return _folder(bundle) / path.relative_to(bundle.root)
 
 
 def _files_at(path: Path) -> list[Path]:
