@@ -1,5 +1,6 @@
 """Writes each table as CSV for programs, and as Markdown and LaTeX for readers."""
 
+import io
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -19,20 +20,22 @@ _MARKUP = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     """Writes `folder/STEM.csv`, `.md` and `.tex` for each table, and removes earlier ones that no longer apply."""
-    texts = {}
+    files = {}
     for stem, table in tables.items():
-        texts[f"{stem}.csv"] = _to_csv(table)
-        texts[f"{stem}.md"] = _to_markdown(lay_out(table, stem, MOST_ROWS))
-        texts[f"{stem}.tex"] = to_latex(lay_out(table, stem, MOST_ROWS, narrow=True))
-    publish({name: text.encode(errors="replace") for name, text in texts.items()}, folder)
+        files[f"{stem}.csv"] = _to_csv(table)
+        files[f"{stem}.md"] = _to_markdown(lay_out(table, stem, MOST_ROWS)).encode(errors="replace")
+        files[f"{stem}.tex"] = to_latex(lay_out(table, stem, MOST_ROWS, narrow=True)).encode(errors="replace")
+    publish(files, folder)
 
 
-def _to_csv(table: pd.DataFrame) -> str:
+def _to_csv(table: pd.DataFrame) -> bytes:
     table = table.copy(deep=False)
     for name in table.select_dtypes(exclude=["number", "bool"]):
         if any(_defused(value) is not value for value in table[name].unique()):
             table[name] = table[name].map(_defused)
-    return table.rename(columns=_defused).to_csv(index=False, lineterminator="\n")
+    data = io.BytesIO()  # a string would hold a large table twice
+    table.to_csv(data, header=list(map(_defused, table.columns)), index=False, lineterminator="\n", errors="replace")
+    return data.getvalue()
 
 
 def _defused(value: Any) -> Any:

@@ -62,7 +62,8 @@ def parameter_axis(factor: Factor, values: Floats) -> tuple[Axis, Floats]:
     ends = np.concatenate([listed, values])
     places = np.log10(np.where(ends > 0, ends, np.nan)) if log else ends
     axis = spanning(places, factor.name, "log" if log else "whole" if factor.kind == "int" else "linear", 0.1)
-    if factor.levels and len(listed) <= _MOST_LABELLED:
+    beyond = (values < listed[0]) | (values > listed[-1])  # as a default can be
+    if factor.levels and len(listed) <= _MOST_LABELLED and not beyond.any():
         axis = Axis(axis.low, axis.high, axis.label, axis.kind, tuple(zip(places, map(plain, listed), strict=False)))
     return axis, places[len(listed) :]
 

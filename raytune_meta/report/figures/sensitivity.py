@@ -104,7 +104,9 @@ def _bars(subject: Subject, parts: Parts, names: list[str], leading: str) -> lis
             x = Axis(0, 1.04 * top or 1.0, _MEASURES[leading][0])
         else:
             x = share_axis(_MEASURES[leading][0])
-        plot = Plot(subject.title(problem), x, y, message="" if known else _why(rows))
+        plot = Plot(
+            subject.title(problem), x, y, message="" if any(row.parameter != NOISE for row in known) else _why(rows)
+        )
         for row in known:
             middle = float(names.index(row.parameter))
             if row.parameter == NOISE:
@@ -128,4 +130,4 @@ def _bars(subject: Subject, parts: Parts, names: list[str], leading: str) -> lis
 def _why(rows: list[Any]) -> str:
     if rows[0].response == "rank":
         return "no feasible result"
-    return "all runs tied" if any(row.p_value == 1 for row in rows) else "too few runs"
+    return "all runs tied" if any(row.p_value == 1 for row in rows) else "needs more runs"

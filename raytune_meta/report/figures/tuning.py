@@ -123,7 +123,7 @@ def _configurations(subject: Subject, algorithm: AlgorithmInfo) -> pd.DataFrame:
 
 
 def _region(factor: Factor, row: Any, tried: pd.DataFrame) -> Plot:
-    tried = tried.dropna(subset=f"params_{factor.name}")
+    tried = tried.assign(effort=tried["runs"] / tried["runs"].max()).dropna(subset=f"params_{factor.name}")
     column = tried[f"params_{factor.name}"]
     if factor.kind == "categorical":
         choices = [spell(value, factor) for value in column]
@@ -143,13 +143,13 @@ def _region(factor: Factor, row: Any, tried: pd.DataFrame) -> Plot:
     plot.title = f"{factor.name} = {row.tuned}" if row.tuned else factor.name
     for start, end in good:
         plot.marks.box(start, end, _SCORE.low, _SCORE.high, _GOOD)
-    _scatter(plot, places, floats(tried["score"]), floats(tried["runs"]))
+    _scatter(plot, places, floats(tried["score"]), floats(tried["effort"]))
     plot.marks.line(tuned, (_SCORE.low, _SCORE.high), ORANGE, 1.2)
     plot.marks.line(default, (_SCORE.low, _SCORE.high), MUTED, 0.9, DASHED)
     return plot
 
 
-def _scatter(plot: Plot, places: Floats, scores: Floats, runs: Floats) -> None:
-    sizes = np.round(2 + 3 * np.sqrt(runs / runs.max(initial=1)))
+def _scatter(plot: Plot, places: Floats, scores: Floats, effort: Floats) -> None:
+    sizes = np.round(2 + 3 * np.sqrt(effort))
     for size in np.unique(sizes):
         plot.marks.dots(places[sizes == size], scores[sizes == size], translucent(BLUE, 0.55), size)
