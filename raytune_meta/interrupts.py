@@ -17,8 +17,11 @@ _last_acts: list[Callable[[], None]] = []
 
 def exit_when_interrupted(advice: str = "") -> None:
     """From now on an interrupt runs what `before_exit` holds, and ends the process with status 130."""
+    owner = os.getpid()
 
     def stop(number: int, frame: Any) -> None:
+        if os.getpid() != owner:  # a fork, as in a user's pool, which must not store its copy of our runs
+            os._exit(128 + number)
         for each in _STOPS:
             signal.signal(each, signal.SIG_IGN)
         try:

@@ -47,7 +47,7 @@ def main(connection: Connection) -> None:
     events = _Events()
     threading.Thread(target=_listen, args=(connection, events), daemon=True).start()
     try:
-        if settings.address not in (None, "auto"):
+        if settings.address is not None:
             _check_reachable(settings.address)
             connection.send(("reached",))
         _Relay(connection, settings, events).serve()
@@ -65,9 +65,10 @@ def _listen(connection: Connection, events: _Events) -> None:
 
 
 def _check_reachable(address: str) -> None:
-    knock(address)
+    if address != "auto":
+        knock(address)
     if "://" not in address and all(each.info["name"] != "raylet" for each in psutil.process_iter(["name"])):
-        raise OSError("it answers, but this machine is not one of its nodes, so it takes ray://HOST:10001 or `submit`")
+        raise OSError("this machine is not one of its nodes, and from outside it takes ray://HOST:10001 or `submit`")
 
 
 def _cause(error: BaseException) -> str:

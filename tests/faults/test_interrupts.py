@@ -74,6 +74,25 @@ def test_an_interrupt_stores_the_runs_in_hand_and_ends_the_users_command(tmp_pat
     wait_until(lambda: not solver.is_running() or solver.status() == psutil.STATUS_ZOMBIE, "its end", seconds=20)
 
 
+def test_a_fork_that_users_code_terminates_does_not_store_the_runs_in_hand_again(tmp_path):
+    write(
+        tmp_path / "pooled.py",
+        """
+        import os, signal
+
+        def optimize(objective, lower, upper, seed):
+            objective(lower)
+            if (child := os.fork()) == 0:
+                signal.raise_signal(signal.SIGTERM)
+            os.waitpid(child, 0)
+        """,
+    )
+    write(tmp_path / "s.yaml", json.dumps({"algorithm": "pooled.py:optimize", "problem": "sphere", "runs": 3}))
+    process = start("on('os.rename', lambda _, target: '/tables/' in target)", "sweep", "s.yaml", cwd=tmp_path)
+    assert process.communicate(timeout=PATIENCE)[1].count("Interrupted") == 1
+    assert len(bits(tmp_path / "results/s")) == 3
+
+
 def test_in_a_notebook_an_interrupt_that_comes_out_as_another_error_is_not_a_failed_run(tmp_path):
     def cost(x):
         try:
