@@ -25,7 +25,7 @@ from raytune_meta.execution.workload import Columns, Job, Workload, to_columns
 from raytune_meta.run import Budget
 from raytune_meta.spec import load_sweep
 
-RUN_SECONDS = 0.005
+CORES, RUN_SECONDS = 1000, 0.005
 
 
 class Pretended:
@@ -46,22 +46,27 @@ class Pretended:
     def collect(self, _: float) -> tuple[int, Columns]:
         number, count = self._waiting.popleft()
         self.batches += 1
-        start = time.process_time()
+        start = time.thread_time()
         answer = self._answer(count)
-        self.own_seconds += time.process_time() - start
+        self.own_seconds += time.thread_time() - start
         return number, pickle.loads(answer)
 
     def close(self) -> None:
         """Nothing to end."""
 
 
-def driver_seconds(values: int, runs: int, cores: int) -> tuple[float, int]:
-    """The CPU time between the first batch and the last, and the number of batches."""
+def driver_seconds(values: int, runs: int) -> tuple[float, float, int]:
+    """The CPU time of the main thread and of the writer between the first batch and the last, and the batches."""
     sweep, ticks = load_sweep(pso_sweep(1000, values, runs)), []
-    executor = Pretended(sweep.workload, cores)
+    executor = Pretended(sweep.workload, CORES)
+
+    def tick(*_: int) -> None:
+        ticks.append((time.thread_time(), time.process_time()))
+
     with tempfile.TemporaryDirectory() as folder, mock.patch.object(pipeline, "start_executor", return_value=executor):
-        pipeline.execute(sweep, folder, None, None, progress=lambda *_: ticks.append(time.process_time()))
-    return ticks[-1] - ticks[0] - executor.own_seconds, executor.batches
+        pipeline.execute(sweep, folder, None, None, progress=tick)
+    main, whole = (last - first for first, last in zip(ticks[0], ticks[-1], strict=True))
+    return main - executor.own_seconds, whole - main, executor.batches
 
 
 def relay_seconds_a_batch(batches: int = 1000) -> float:
@@ -78,13 +83,15 @@ def relay_seconds_a_batch(batches: int = 1000) -> float:
 
 
 def rows() -> list[Row]:
-    few_seconds, few_batches = driver_seconds(200, 100, 1000)  # so little work that each batch is tiny
-    seconds, batches = driver_seconds(20_000, 100, 1000)
-    a_batch = few_seconds / few_batches
-    a_run, relay = (seconds - batches * a_batch) / 2e6, relay_seconds_a_batch()
-    note(f"driver: {a_batch * 1e3:.2f} ms a batch and {a_run * 1e6:.1f} µs a run; relay: {relay * 1e3:.2f} ms a batch")
-    cores = 2e6 * RUN_SECONDS / max(seconds, batches * relay)
-    return [Row("cores that one driver feeds with 5 ms runs", "", "aim: 1,000", cores, cores >= 1000)]
+    """In a long sweep at this size a batch holds 800 runs. The three threads work side by side; the slowest decides."""
+    few_seconds, _, few_batches = driver_seconds(200, 100)  # so little work that each batch is tiny
+    seconds, writer, batches = driver_seconds(20_000, 100)
+    a_batch, relay = few_seconds / few_batches, relay_seconds_a_batch()
+    a_run, writing = (seconds - batches * a_batch) / 2e6, writer / 2e6
+    note(f"main thread: {a_batch * 1e3:.2f} ms a batch and {a_run * 1e6:.1f} µs a run")
+    note(f"writer: {writing * 1e6:.1f} µs a run; relay: {relay * 1e3:.2f} ms a batch")
+    cores = RUN_SECONDS / max(a_run + a_batch / 800, writing, relay / 800)
+    return [Row("cores that one driver could feed with 5 ms runs", "", "aim: 1,000", cores, cores >= 1000)]
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from raytune_meta.study import ProblemInfo, Study
 
 _ROUNDING = 256 * np.finfo(float).eps  # relative; Goldstein-Price's last digits wander by half of this
 _ROUGH_OPTIMUM = 1e-6  # relative; a best known value is often published to seven digits
+_NO_ERROR = 1e-300  # stands for zero on a log scale, when every error is zero
 _AOCC_CEILING = 1e8  # the error at which a run starts to gain area, unless some run ends above it
 
 
@@ -51,8 +52,8 @@ def responses(study: Study, layout: Layout) -> tuple[Floats, dict[int, Scale]]:
 
 def error_floor(errors: Floats, optimum: float, precision: float) -> float:
     """The least error that is told from none. With nothing else to go by, a tenth of the least one seen."""
-    floor = max(precision, rounding_of(optimum))
-    return float(floor or max(errors[errors > 0].min(initial=10.0) / 10, 5e-324))
+    floor, seen = max(precision, rounding_of(optimum)), errors[errors > 0]
+    return float(floor or (max(min(seen.min() / 10, 1.0), 5e-324) if len(seen) else _NO_ERROR))
 
 
 def _measure(study: Study, problem: ProblemInfo, rows: Ints, layout: Layout) -> tuple[Floats, Scale]:

@@ -7,6 +7,7 @@ import re
 import secrets
 import time
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,7 @@ class RunFiles:
         self._index = [_INDEXED.empty_table()]
         self._buffer: list[pa.Table] = []
         self._buffered_bytes = 0
+        self._writing: Future[None] | None = None
         self._opened = self._written = time.monotonic()
         self._last_number = 0
         for path in sorted(folder.glob("[!._]*")):
@@ -78,14 +80,29 @@ class RunFiles:
 
     def flush_if_due(self) -> None:
         wait = min(max((self._written - self._opened) / 20, _SHORTEST_WAIT), _LONGEST_WAIT)
-        if self._buffered_bytes > _MOST_BUFFERED_BYTES or time.monotonic() - self._written > wait:
-            self.flush()
+        if self._buffer and (self._buffered_bytes > _MOST_BUFFERED_BYTES or time.monotonic() - self._written > wait):
+            self._start_writing()
 
     def flush(self) -> None:
-        if self._buffer:
-            with uninterrupted():  # so that these rows are neither dropped nor written twice
+        """Every appended run is on disk and in the index when this returns."""
+        self._start_writing()
+        self._finish_writing()
+
+    def _start_writing(self) -> None:
+        """On a thread, so that workers are fed while the disk is busy."""
+        with uninterrupted():  # so that these rows are neither dropped nor written twice
+            self._finish_writing()
+            if self._buffer:
                 runs, self._buffer, self._buffered_bytes = pa.concat_tables(self._buffer), [], 0
-                self._write(runs, f"{secrets.token_hex(4)}.parquet")
+                self._written, writer = time.monotonic(), ThreadPoolExecutor(1)
+                self._writing = writer.submit(self._write, runs, f"{secrets.token_hex(4)}.parquet")
+                writer.shutdown(wait=False)
+
+    def _finish_writing(self) -> None:
+        with uninterrupted():
+            writing, self._writing = self._writing, None
+            if writing is not None:
+                writing.result()
 
     def adopt(self, files: Mapping[str, bytes]) -> int:
         """Adds the runs in another folder's files that are missing here, or that failed here and not there."""
@@ -112,7 +129,6 @@ class RunFiles:
         with replacing(path, durable=True) as temporary:
             pq.write_table(runs, temporary, write_page_checksum=True, **writing_options(runs.schema))
         self._last_number += 1
-        self._written = time.monotonic()
         self._add_to_index(path, runs)
 
     def _add_to_index(self, path: Path, runs: pa.Table) -> None:

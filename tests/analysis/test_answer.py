@@ -205,3 +205,8 @@ def test_any_sweep_at_any_stage_gets_sound_tables_and_plain_words(
     assert (table.note[table.value.isna()] != "").all()
     assert not ((table.value < table.low) | (table.value > table.high) | (table.low < 0)).any()
     assert not ((table.p_value > table.p_adjusted) | (table.p_adjusted > 1)).any()
+
+
+def test_errors_that_are_all_zero_do_not_read_as_errors_of_one():
+    findings = analyse(make_study(lambda r, g: np.zeros(len(r)), ALPHA, precision=0))
+    assert (findings.responses["response"] == -300).all()
