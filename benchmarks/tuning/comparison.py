@@ -28,6 +28,7 @@ def _print_table(scores: pd.DataFrame, budgets: Sequence[int]) -> None:
     for (scenario, budget), cell in full.groupby(["scenario", "budget"], sort=False):
         half = scores["ours"].xs((scenario, budget // 2))
         row = {tuner: f"{cell[tuner].mean():.2f}{_mark(cell['ours'], cell[tuner])}" for tuner in cell}
+        row["ours"] = f"{cell['ours'].mean():.2f}  "
         against_irace = "".join(_mark(half, cell[tuner]) for tuner in cell if tuner.startswith("irace"))
         rows[f"{scenario}, {budget} runs"] = row | {
             "ours, half the runs (against irace)": f"{half.mean():.2f}{against_irace}"
