@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from raytune_meta import designs
+from raytune_meta.designs.base import Request, Rounds
 from raytune_meta.errors import InputError, SweepError
 from raytune_meta.execution.address import cluster_address
 from raytune_meta.execution.executors import Executor, start_executor
@@ -25,7 +26,9 @@ from raytune_meta.spec import Sweep, load_sweep
 from raytune_meta.spec.writing import resolved_text
 from raytune_meta.store.cells import Plan
 from raytune_meta.store.folder import Folder
+from raytune_meta.store.rows import with_bulky
 from raytune_meta.store.runs import RunFiles
+from raytune_meta.study import Outline
 
 Progress = Callable[[int, int], None]  # called with the runs done and the runs planned
 _log = logging.getLogger("raytune_meta")
@@ -81,15 +84,24 @@ def execute(
             if not work.complete(this_round, retry_failed):
                 digest = digest_of_failures(folder.read_study(files), folder)
                 raise SweepError(f"The sweep was stopped early, because its first runs all failed alike.\n{digest}")
-            try:
-                requests = rounds.send(files.lookup(this_round.keys).to_pandas())
-            except StopIteration:
-                requests = None
+            requests = _next_round(sweep.outline, rounds, files, this_round)
         if work.done != sweep.planned_runs:  # an adaptive design needed fewer than it might have
             folder.write_plan(Plan(sweep.outline, pa.concat_tables(cells), work.done))
         if not work.has_run:
             _log.info("All %s runs are already in %s.", f"{work.done:,}", folder.path)
         return Results(folder, folder.read_study(files))
+
+
+def _next_round(outline: Outline, rounds: Rounds, files: RunFiles, last: Round) -> list[Request] | None:
+    if not designs.is_adaptive(outline):
+        return None
+    runs = files.lookup(last.keys).to_pandas()
+    if outline.analysis.response == "aocc":
+        runs = with_bulky(runs, files.bulky(runs["file"].to_numpy(), runs["row"].to_numpy()))
+    try:
+        return rounds.send(runs)
+    except StopIteration:
+        return None
 
 
 class _Work:

@@ -131,3 +131,13 @@ def test_tuning_repeats_on_any_number_of_workers_and_writes_a_runnable_best(tmp_
     assert (tmp_path / "a" / "tables" / "validation.csv").exists()
     execute(tmp_path / "a" / "best.yaml", tmp_path / "c")
     assert json.loads(stored(tmp_path / "c")["params"][0]).items() >= here.tuned["csa"].items()
+
+
+def test_tuning_for_aocc_prefers_the_quicker_of_settings_that_end_alike(tmp_path):
+    def dawdle(objective, lower, upper, seed, wasted=90):
+        objective(np.tile(upper, (wasted + 1, 1)))
+        objective(np.zeros((100, len(lower))))
+
+    sweep = {"algorithm": dawdle, "problem": "sphere", "vary": {"wasted": [90, 50, 0, 70]}, "runs": 5}
+    sweep |= {"design": {"kind": "tune", "total_runs": 60}, "budget": {"evaluations": 100}}
+    assert execute(sweep, tmp_path, "analysis.response=aocc").tuned == {"dawdle": {"wasted": 0}}

@@ -33,9 +33,10 @@ class Request(NamedTuple):
     tags: Tags = {}
 
 
-# Yields a round of requests, and is sent their runs: `Study.runs`' measured columns (`best_value`, `error`,
-# `feasible`, `violation`, `evaluations`, `status`), a row for each run, in the order asked. A sweep that resumes
-# replays its design from the start against the store, so a design must depend on nothing else.
+# Yields a round of requests, and is sent their runs: `Study.runs`' measured columns (`best_value`, `error`, `feasible`,
+# `violation`, `evaluations`, `status`), and for the response `aocc` their traces: a row for each run, in the order
+# asked. A sweep that resumes replays its design from the start against the store, so a design must depend on nothing
+# else.
 Rounds = Generator[list[Request], "pd.DataFrame", None]
 
 
