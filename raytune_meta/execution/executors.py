@@ -4,6 +4,7 @@ import contextlib
 import logging
 import os
 import pickle
+import re
 import secrets
 import site
 import tempfile
@@ -29,6 +30,7 @@ _START_SECONDS = 300
 _GOOD_NODE_SECONDS = 900  # for an autoscaler to bring one, when all that there are have other code
 _SPARE_BATCHES = 16  # queued beyond what the cores take, which is what tells an autoscaler to grow
 _SOCKET_PATH_ROOM = 36  # what Ray's own names leave of the 107 bytes that a socket's path may have
+_RAYS_ERROR = re.compile(r"^\[[^]]* [CE] [^]]*\] \S+:\d+: +(\w.*)", re.MULTILINE)  # as its C++ logs one
 _QUIET_RAY = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_USAGE_STATS_REPORT_URL": "nowhere",
@@ -173,9 +175,9 @@ class OnRay:
                 self.collect(1)
 
     def _last_words(self) -> str:
-        lines = tail(self._child.log).strip().splitlines()
-        telling = [line for line in lines if not line.startswith((" ", "/", "***"))]  # not a line of a stack trace
-        return telling[-1].rpartition(".cc:")[2].lstrip("0123456789: ")[:300] if telling else "its process ended"
+        said = tail(self._child.log)
+        lines = _RAYS_ERROR.findall(said) or said.strip().splitlines()
+        return lines[-1].partition(". ")[0][:300] if lines else "its process ended"
 
     def _failure(self, cause: str) -> SweepError:
         cause = cause.strip().rstrip(".")
@@ -209,6 +211,7 @@ def _private_ray(scratch: Path) -> dict[str, str]:
         "HOME": str(scratch),
         "PYTHONUSERBASE": site.getuserbase(),
         "PYTHONPATH": os.pathsep.join(str(Path(path).absolute()) for path in paths if path),
+        "RAY_worker_niceness": os.environ.get("RAY_worker_niceness", "0"),  # noqa: SIM112 (Ray's 15 starves them)
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
     }

@@ -73,9 +73,10 @@ def _check_reachable(address: str) -> None:
 
 def _cause(error: BaseException) -> str:
     error = getattr(error, "cause", None) or error  # what a task raised
-    text = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0]
-    if "Rendezvous of RPC" in text:  # gRPC's way of putting it
+    first, *rest = (getattr(error, "strerror", None) or str(error)).strip().splitlines() or [""]
+    if "Rendezvous of RPC" in first:  # gRPC's way of putting it
         return "the connection to its head was lost"
+    text = f"{first} {rest[-1].strip()}" if rest and first.endswith(":") else first  # the head's traceback, say
     return text[:500] if isinstance(error, OSError) else f"{type(error).__name__}: {text[:500]}"
 
 
