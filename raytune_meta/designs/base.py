@@ -7,6 +7,7 @@ A fixed design's module has `count(factors, samples) -> int`, which builds nothi
 from __future__ import annotations
 
 from collections.abc import Generator, Mapping, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
 from raytune_meta.study import Factor, Value
@@ -19,7 +20,7 @@ Tags = Mapping[str, int | float | str]  # each becomes a column `design_TAG` of 
 
 class Point(NamedTuple):
     values: Mapping[str, Value]  # of the active factors
-    tags: Tags = {}
+    tags: Tags = MappingProxyType({})
 
 
 class Request(NamedTuple):
@@ -30,7 +31,7 @@ class Request(NamedTuple):
     values: Mapping[str, Value]  # of the active factors; one left out takes the algorithm's default
     problem: int  # its position in the outline
     runs: range
-    tags: Tags = {}
+    tags: Tags = MappingProxyType({})
 
 
 # Yields a round of requests, and is sent their runs: `Study.runs`' measured columns (`best_value`, `error`, `feasible`,
