@@ -11,13 +11,18 @@ from tests.support import execute
 MISLEADING = {"RAY_ADDRESS": "127.0.0.1:9", "RAY_REDIS_ADDRESS": "127.0.0.1:9", "RAY_AUTH_MODE": "disabled"}
 
 
-def assert_nothing_is_left(laptop):
+def temporary_files(laptop):
+    return laptop.run("find", "/tmp", "/dev/shm", "-maxdepth", 1)
+
+
+def assert_nothing_is_left(laptop, found_before):
     wait_until(lambda: not laptop.processes(), "every process to end", seconds=20)  # Ray's agents would stay 60 s
-    assert laptop.run("find", "/tmp", "/dev/shm", "-mindepth", 1) == ""
+    assert temporary_files(laptop) == found_before
 
 
 def test_a_laptop_sweep_stays_on_loopback_leaves_nothing_behind_and_resumes_however_it_is_ended(network, tmp_path):
     laptop = network.add("laptop")
+    found_before = temporary_files(laptop)  # the checkout, if it is under /tmp
     sweep, out = write_sweep(laptop.home / "work"), laptop.home / "work/results/study"
 
     def start():
@@ -33,7 +38,7 @@ def test_a_laptop_sweep_stays_on_loopback_leaves_nothing_behind_and_resumes_howe
     wait_until(lambda: laptop.processes("raylet/raylet"), "Ray to be half started")
     driver.send(signal.SIGINT)
     assert "Traceback" not in driver.finish(status=130)
-    assert_nothing_is_left(laptop)
+    assert_nothing_is_left(laptop, found_before)
 
     driver = start()
     await_runs(driver)
@@ -48,13 +53,13 @@ def test_a_laptop_sweep_stays_on_loopback_leaves_nothing_behind_and_resumes_howe
     await_runs(driver)
     driver.send(signal.SIGKILL)
     driver.finish(status=-signal.SIGKILL)
-    assert_nothing_is_left(laptop)
+    assert_nothing_is_left(laptop, found_before)
     kept = files(out)
     assert len(stored(out)) < GRID_RUNS
 
     set_pace([laptop], 0)
     assert "Report:" in start().finish()
-    assert_nothing_is_left(laptop)
+    assert_nothing_is_left(laptop, found_before)
     assert not any(laptop.traffic().values()), json.dumps(laptop.traffic())
     assert not (laptop.home / ".ray").exists()
     assert kept.items() < files(out).items()
