@@ -21,6 +21,7 @@ from raytune_meta.execution.child import keep_from_children
 # Ray tries a batch again when its worker or node dies, and we do on any error, such as a dying node gives.
 # Users' code causes neither, as it runs in a sandbox.
 _RAYS_RETRIES, _OUR_ATTEMPTS = 3, 6
+_JOINING_ATTEMPTS = 4
 _OBJECT_STORE_BYTES = 256 * 2**20
 _CENSUS_SECONDS = 1.0
 
@@ -128,7 +129,15 @@ class _Relay:
                 **quiet,
             )
         else:
-            ray.init(address=settings.address, **quiet)
+            for attempt in range(1, _JOINING_ATTEMPTS + 1):
+                try:
+                    ray.init(address=settings.address, **quiet)
+                    break
+                except ConnectionAbortedError as error:  # for ray:// the head starts a server, which may fail
+                    if attempt == _JOINING_ATTEMPTS or "client server failed" not in str(error):
+                        raise
+                    ray.shutdown()
+                    connection.send(("reached",))
         self._task = ray.remote(num_cpus=1, max_retries=_RAYS_RETRIES)(_make_task(settings))
         self._workload: Any = None
         self._refused_nodes: set[str] = set()

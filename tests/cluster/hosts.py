@@ -104,7 +104,6 @@ class Host(_Namespaces):
             "RAYTUNE_META_CACHE": "/run/cache",
             "OMP_NUM_THREADS": "1",
             "OPENBLAS_NUM_THREADS": "1",
-            "RAY_CLIENT_SERVER_CHECK_CHANNEL_TIMEOUT_S": "110",
             "RAY_USAGE_STATS_ENABLED": "0",
             "RAY_USAGE_STATS_REPORT_URL": "nowhere",
         }

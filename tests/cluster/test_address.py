@@ -145,6 +145,7 @@ def test_a_sweep_waits_for_good_nodes_and_outlasts_cut_cables_but_not_its_head(n
         "sweep", sweep, "--address", f"ray://{head.address}", RAY_CLIENT_RECONNECT_GRACE_PERIOD=0
     )
     wait_until(lambda: len(stored(laptop.home / "results/study")) or not client.is_running, "runs through ray://")
+    print(head.run("sh", "-c", "tail -n 20 /tmp/ray/session_latest/logs/ray_client_server*.err"))  # shown on failure
     assert client.is_running, client.output
     for process in head.processes():
         process.kill()
