@@ -10,7 +10,6 @@ from typing import Any
 from raytune_meta.cli.terminal import table
 from raytune_meta.errors import InputError, SweepError
 from raytune_meta.execution.batch import Runner
-from raytune_meta.execution.warm_up import warm_up
 from raytune_meta.plan import Planner
 from raytune_meta.spec.single import one_run_of, one_run_sweep
 
@@ -26,7 +25,6 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         sweep, request = one_run_sweep(*names, assignments, arguments.shift, arguments.data)
     job = Planner(sweep).job(request)
-    warm_up(sweep.workload, [job])
     with contextlib.closing(Runner(sweep.workload, isolate_users_code=False)) as runner:
         record = runner.performer(job)(job, arguments.seed)
     if record.status != "ok":

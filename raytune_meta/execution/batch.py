@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from raytune_meta.execution.perform import perform
 from raytune_meta.execution.sandbox import Sandbox
+from raytune_meta.execution.warm_up import warm_up
 from raytune_meta.execution.workload import Columns, Job, Record, Workload, to_columns
 
 
@@ -34,8 +35,10 @@ class Runner:
         return to_columns(records)
 
     def performer(self, job: Job) -> Callable[[Job, int], Record]:
-        is_guarded = self._workload.timeout or (self._isolate and not self._workload.is_built_in(job))
-        return self._sandbox.perform if is_guarded else functools.partial(perform, self._workload)
+        if self._workload.timeout or (self._isolate and not self._workload.is_built_in(job)):
+            return self._sandbox.perform
+        warm_up(self._workload, [job])  # so that compiling is not counted as a run's time
+        return functools.partial(perform, self._workload)
 
     def close(self) -> None:
         self._sandbox.close()

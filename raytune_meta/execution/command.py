@@ -18,6 +18,8 @@ from raytune_meta.run import Budget, Outcome
 # Not part of a word or a version; Fortran writes its exponent with D.
 _NUMBER = re.compile(r"(?<![\w.])[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|inf(?:inity)?\b|nan\b)(?!\.?\d)", re.I)
 _TAIL_BYTES = 2**16
+# By a person, a node that is shutting down or a kernel short of memory: such a run gets a second try.
+KILLED_FROM_OUTSIDE = (-signal.SIGKILL, -signal.SIGTERM)
 
 
 class CommandError(Exception):
@@ -38,7 +40,11 @@ def run_command(
     # Files rather than pipes, which a child left in the background would hold open.
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         try:
-            code = subprocess.call(arguments, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=errors)
+            for _ in range(2):
+                output.truncate(output.seek(0))
+                code = subprocess.call(arguments, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=errors)
+                if code not in KILLED_FROM_OUTSIDE:
+                    break
         except OSError as error:
             raise CommandError(f"{Path(arguments[0]).name} could not be started: {error.strerror}.") from None
         numbers = _NUMBER.findall(tail(output))

@@ -3,16 +3,18 @@
 import contextlib
 import faulthandler
 import os
-import signal
 import sys
+import tempfile
 import time
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 from raytune_meta.execution.child import Child, keep_from_children
-from raytune_meta.execution.command import how_it_ended, tail
+from raytune_meta.execution.command import KILLED_FROM_OUTSIDE, how_it_ended, tail
 from raytune_meta.execution.perform import perform, users_functions
 from raytune_meta.execution.warm_up import warm_up
 from raytune_meta.execution.workload import Job, Record, Workload
+from raytune_meta.usercode.bundle import SCRATCH_VARIABLE
 
 _STARTED = "started"
 
@@ -24,7 +26,6 @@ class Sandbox:
 
     def perform(self, job: Job, seed: int) -> Record:
         record, was_killed = self._attempt(job, seed)
-        # SIGKILL usually comes from outside (a person, or the kernel short of memory), so the run gets another try.
         return self._attempt(job, seed)[0] if was_killed else record
 
     def close(self) -> None:
@@ -35,7 +36,7 @@ class Sandbox:
     def _attempt(self, job: Job, seed: int) -> tuple[Record, bool]:
         timeout, start = self._workload.timeout, time.perf_counter()
         is_new = self._child is None
-        child = self._child = self._child or Child(__name__)
+        child = self._child = self._child or _start()
         try:
             if is_new:
                 child.connection.send(self._workload)
@@ -54,7 +55,12 @@ class Sandbox:
             )
             record = Record.of_failure(message.strip(), time.perf_counter() - start)
         self.close()
-        return record, code == -signal.SIGKILL
+        return record, code in KILLED_FROM_OUTSIDE
+
+
+def _start() -> Child:
+    scratch = tempfile.mkdtemp(prefix="raytune_meta-")  # removed with the child, which gets no chance to tidy up
+    return Child(__name__, os.environ | {SCRATCH_VARIABLE: scratch}, Path(scratch))
 
 
 def _answers(child: Child, timeout: float | None) -> bool:
@@ -74,16 +80,13 @@ def main(connection: Connection) -> None:
     workload: Workload = connection.recv()
     if workload.working_folder is not None and workload.working_folder.is_dir():
         os.chdir(workload.working_folder)
-    prepared = set()
     while True:
         job, seed = connection.recv()
         os.ftruncate(sys.__stderr__.fileno(), 0)  # type: ignore[union-attr]
         os.lseek(sys.__stderr__.fileno(), 0, os.SEEK_SET)  # type: ignore[union-attr]
-        if workload.timeout and job.cell not in prepared:
-            prepared.add(job.cell)
-            warm_up(workload, [job])
-            for function in users_functions(workload, job):
-                with contextlib.suppress(Exception, SystemExit):  # the run will meet it again, and report it
-                    function.load()
+        warm_up(workload, [job])
+        for function in users_functions(workload, job):
+            with contextlib.suppress(Exception, SystemExit):  # the run will meet it again, and report it
+                function.load()
         connection.send(_STARTED)
         connection.send(perform(workload, job, seed))

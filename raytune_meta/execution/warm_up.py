@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -10,9 +11,9 @@ from numba.core import event
 
 from raytune_meta.algorithms import load_algorithm
 from raytune_meta.execution.perform import problem_of
-from raytune_meta.execution.workload import BuiltInProblem, Job, Workload
+from raytune_meta.execution.workload import BuiltInProblem, Job, ProblemSource, Workload
 from raytune_meta.problems.base import Problem
-from raytune_meta.problems.user import UserProblem
+from raytune_meta.problems.user import Instance
 from raytune_meta.run import Budget, Handling, Objective, run_algorithm
 
 _DIM = 3
@@ -33,25 +34,28 @@ class _FirstCompilation(event.Listener):
 
 
 def warm_up(workload: Workload, jobs: Iterable[Job], on_compile: Callable[[], None] = lambda: None) -> None:
-    """`on_compile` is called once, if anything is not in the cache."""
-    modes: dict[tuple[str, Any], dict[str, Any]] = {}
-    problems = {}
-    for job in jobs:
-        problems[job.problem] = workload.problems[job.problem]
-        if isinstance(name := workload.algorithms[job.algorithm], str):
-            switches = {key: value for key, value in job.values.items() if isinstance(value, bool | str)}
-            for switch in switches.items() or [None]:  # each may pick a kernel of its own
-                modes.setdefault((name, switch), switches)
+    """Cheap to repeat. `on_compile` is called once, if anything is not in the cache."""
     with event.install_listener("numba:compile", _FirstCompilation(on_compile)):
-        for (name, _), switches in modes.items():
-            with contextlib.suppress(Exception):  # the real runs will meet it again, and report it
-                run_algorithm(load_algorithm(name).module, switches, _STAND_IN, Budget(iterations=12), 0)
-        for source in problems.values():
-            if isinstance(source, BuiltInProblem):
-                _evaluate_once(problem_of(source))
-            elif isinstance(source, UserProblem):
-                _evaluate_once(dataclasses.replace(_STAND_IN, _constraints=np.copy if source.constraints else None))
+        for job in jobs:
+            _warm_problem(workload.problems[job.problem])
+            if isinstance(name := workload.algorithms[job.algorithm], str):
+                _warm_algorithm(name, *(item for item in job.values.items() if isinstance(item[1], bool | str)))
 
 
-def _evaluate_once(problem: Problem) -> None:
-    Objective(problem, Handling(), 0, None, 1).fitness(np.array([problem.lower, problem.upper]))
+@functools.cache
+def _warm_algorithm(name: str, *switches: tuple[str, bool | str]) -> None:
+    """Each switch may pick a kernel of its own."""
+    with contextlib.suppress(Exception):  # the real runs will meet it again, and report it
+        run_algorithm(load_algorithm(name).module, dict(switches), _STAND_IN, Budget(iterations=12), 0)
+
+
+@functools.lru_cache(maxsize=1024)
+def _warm_problem(source: ProblemSource) -> None:
+    if isinstance(source, Instance):
+        return
+    with contextlib.suppress(Exception):
+        if isinstance(source, BuiltInProblem):
+            problem = problem_of(source)
+        else:
+            problem = dataclasses.replace(_STAND_IN, _constraints=np.copy if source.constraints else None)
+        Objective(problem, Handling(), 0, None, 1).fitness(np.array([problem.lower, problem.upper]))

@@ -14,6 +14,7 @@ from raytune_meta.errors import InputError
 from raytune_meta.fingerprint import digest
 
 MAX_BYTES = 256 * 2**20
+SCRATCH_VARIABLE = "RAYTUNE_META_SCRATCH"  # where copies go, in a process that cannot remove them itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ def _folder(bundle: Bundle) -> Path:
             return bundle.root
     except OSError:
         pass
-    folder = Path(tempfile.mkdtemp(prefix="raytune_meta-files-"))
+    folder = Path(tempfile.mkdtemp(prefix="raytune_meta-files-", dir=os.environ.get(SCRATCH_VARIABLE)))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     for name, data in bundle.files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)

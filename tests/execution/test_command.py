@@ -41,3 +41,8 @@ def test_an_edited_instance_file_is_run_again(tmp_path):
     for value in (3, 4):
         write(tmp_path / "a b.txt", f"{value}")
         assert execute(sweep, tmp_path / "out").runs["best_value"].tolist() == [value]
+
+
+def test_a_command_that_is_killed_from_outside_gets_a_second_try(tmp_path):
+    script = f"cd '{tmp_path.parent}'; if mkdir once$1 2>/dev/null; then echo 99; kill $$; fi; echo 7"
+    assert run_script(tmp_path, script)["best_value"].tolist() == [7]
