@@ -1,0 +1,130 @@
+"""Every shipped sweep file runs, and the audit of the papers judges by its stated rules."""
+
+import functools
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import mannwhitneyu
+
+from benchmarks.papers import claims, page, rules
+from benchmarks.papers.evidence import FILES, ROOT, Experiment
+from benchmarks.papers.rules import FAILS, HOLDS, UNDECIDED
+from raytune_meta.spec import load_sweep
+
+SWEEPS = sorted((ROOT / "sweeps").rglob("*.yaml"))
+
+
+def reductions(path):
+    """Every algorithm, problem and value is kept; runs are few and short."""
+    outline = load_sweep(path).outline
+    changes = ["runs=2"]
+    if outline.budget:
+        changes.append("budget.iterations=2" if "iterations" in outline.budget else "budget.evaluations=250")
+    if outline.design.kind == "tune":
+        changes.append("design.total_runs=200")
+    return changes
+
+
+@pytest.fixture(scope="module")
+def reduced(tmp_path_factory):
+    out = tmp_path_factory.mktemp("sweeps")
+    return functools.cache(lambda path: Experiment(path, out, 0, reductions(path)))
+
+
+@pytest.mark.parametrize("path", SWEEPS, ids=lambda path: path.stem)
+def test_a_sweep_file_runs_and_is_analysed(path, reduced):
+    experiment = reduced(path)
+    assert set(experiment.runs["status"]) == {"ok"}
+    summary, outline = experiment.results.summary, experiment.outline
+    assert set(summary["algorithm"]) == {algorithm.label for algorithm in outline.algorithms}
+    assert set(summary["problem"]) == {problem.label for problem in outline.problems}
+
+
+def test_init_can_tell_the_files_apart_and_list_them():
+    assert len({path.stem for path in SWEEPS}) == len(SWEEPS)
+    for path in SWEEPS:
+        assert re.match(r"# \S", path.read_text(encoding="utf-8")), path
+        assert load_sweep(path).outline.name == path.stem
+
+
+def test_the_page_holds_the_claims_and_figures_that_its_command_writes(reduced):
+    experiments = {path.stem: reduced(path) for path in FILES}
+    committed = page.PAGE.read_text(encoding="utf-8")
+    rebuilt = page.filled(
+        re.sub(r"(<!-- table: \w+ -->\n).*?(<!-- end -->)", r"\1\2", committed, flags=re.S), experiments
+    )
+
+    def claimed(text):
+        return [line.split(" | ")[:2] for line in text.partition("## CSA")[2].partition("## Beyond")[0].splitlines()]
+
+    assert claimed(rebuilt) == claimed(committed), "Run `python -m benchmarks.papers`."
+
+
+def test_the_centre_bias_audit_flags_gwo_and_clears_de_and_cmaes(tmp_path):
+    changes = [
+        "algorithms=[gwo, de, cmaes]",
+        "problems=[f1, f3, f9, f10]",
+        "dim=10",
+        "budget.evaluations=3000",
+        "runs=4",
+    ]
+    audit = Experiment(ROOT / "sweeps/papers/audits/audit_centre_bias.yaml", tmp_path, 0, changes)
+    table = audit.results.tables["centre_bias"]
+    verdicts = dict(table.loc[table["problem"] == "all", ["algorithm", "verdict"]].to_numpy())
+    assert verdicts == {"gwo": "biased", "de": "not biased", "cmaes": "not biased"}
+
+
+def test_runs_of_different_files_are_ordered_on_one_scale(reduced):
+    runs = pd.concat(reduced(path).runs for path in FILES if path.stem.startswith("csfchoa_table03"))
+    spheres = runs[runs["problem"] == "sphere"]
+    assert spheres["algorithm"].nunique() == 2
+    assert spheres["place"].rank().tolist() == spheres["best_value"].rank().tolist()
+
+
+def runs_of(values, optimum=0.0, sign=1, usable=True):
+    values = np.asarray(values, float)
+    columns = {"best_value": values, "error": sign * (values - optimum), "place": values, "run": range(len(values))}
+    return pd.DataFrame(columns).assign(problem="p", optimum=optimum, sign=sign, usable=usable)
+
+
+@pytest.mark.parametrize(
+    ("runs", "figure", "verdict"),
+    [
+        (runs_of([1.9, 2.0] * 5), "1.00", HOLDS),
+        (runs_of([2.1, 2.2] * 5), "1.00", FAILS),
+        (runs_of([0.0, 4.0] * 5), "1.00", UNDECIDED),
+        (runs_of([1e-9] * 4), "0", HOLDS),
+        (runs_of([1e-7] * 4), "0", FAILS),
+        (runs_of([811, 812], optimum=800), "803.96", FAILS),  # errors are compared, not values
+        (runs_of([3.0] * 4, optimum=3), "2.99", HOLDS),  # cut off in print
+        (runs_of([3.0] * 4, optimum=3), "2.98", FAILS),  # beyond the optimum
+        (runs_of([85, 86], optimum=100, sign=-1), "90.0", HOLDS),
+        (runs_of([75, 76], optimum=100, sign=-1), "90.0", FAILS),
+        (runs_of([1, 1, 1], usable=[True, True, False]), "1.00", UNDECIDED),
+        (runs_of([1, 1], usable=False), "1.00", FAILS),
+        (runs_of([9, 9]), "~1.00", UNDECIDED),
+    ],
+)
+def test_a_published_mean_is_judged_by_twice_its_error(runs, figure, verdict):
+    assert claims.mean_reached(runs, figure).verdict == verdict
+
+
+def test_the_chance_of_winning_is_mann_and_whitneys_and_its_interval_covers():
+    rng = np.random.default_rng(1)
+    first, second = rng.integers(8, size=(2, 30))
+    expected = mannwhitneyu(second, first).statistic / 30**2
+    assert rules.chance_of_winning(runs_of(first), runs_of(second)).value == pytest.approx(expected)
+
+    paired = (rng.normal(size=30) + rng.normal(size=(2, 30)) for _ in range(300))  # a shared seed, and no difference
+    chances = [rules.chance_of_winning(*map(runs_of, pair)) for pair in paired]
+    assert 0.91 < np.mean([chance.low <= 0.5 <= chance.high for chance in chances]) < 0.99
+
+
+def test_to_be_best_it_must_beat_every_rival():
+    noise = np.random.default_rng(2).normal(size=(2, 8))
+    own, far_behind, near = runs_of(noise[0]), runs_of(noise[0] + 9), runs_of(noise[1])
+    fields = {HOLDS: [far_behind], UNDECIDED: [far_behind, near], FAILS: [far_behind, near, own]}
+    for verdict, rivals in fields.items():
+        assert claims.best_of("", "", 0, dict(enumerate([own, *rivals]))).verdict == verdict
