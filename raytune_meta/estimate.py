@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import math
 import random
-import time
 from collections import defaultdict
 from statistics import fmean
 from typing import NamedTuple
@@ -12,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytune_meta import designs
-from raytune_meta.execution.batch import Batch, Runner
-from raytune_meta.execution.warm_up import warm_up
+from raytune_meta.execution.batch import Runner
 from raytune_meta.execution.workload import Job
 from raytune_meta.plan import Planner, Round
 from raytune_meta.spec import Sweep
@@ -38,22 +36,25 @@ def estimate(sweep: Sweep, folder: Folder) -> Estimate:
     jobs, missing = _missing_jobs(sweep, folder)
     if not jobs:
         return Estimate(missing, 0.0)
-    sample = random.Random(0).choices(jobs, [len(job.seeds) for job in jobs], k=_MOST_SAMPLES)
     workload = sweep.workload
-    if not all(map(workload.is_built_in, sample)):
+    if not all(map(workload.is_built_in, jobs)):
         workload = dataclasses.replace(workload, timeout=min(workload.timeout or math.inf, _PATIENCE))
-    seconds, ends, spent = [], defaultdict(str), 0.0
+    by_algorithm = defaultdict(list)  # each is timed apart, since one may cost a hundred times the others
+    for job in jobs:
+        by_algorithm[job.algorithm].append(job)
+    seconds, runs, ends = 0.0, 0, defaultdict(str)
     with contextlib.closing(Runner(workload, isolate_users_code=True)) as runner:
-        for job in sample:
-            warm_up(workload, [job])
-            short, scale = _shortened(job) if isinstance(workload.algorithms[job.algorithm], str) else (job, 1.0)
-            start = time.perf_counter()
-            columns = runner.run(Batch([short._replace(seeds=job.seeds[:1])], math.inf))
-            seconds.append(scale * columns["seconds"][0])
-            ends[columns["status"][0]] = columns["message"][0]
-            if (spent := spent + time.perf_counter() - start) > _SAMPLING_SECONDS:
-                break
-    return Estimate(missing, missing * fmean(seconds), "timeout" in ends, ends["failed"])
+        for own in by_algorithm.values():
+            counts, times, spent = [len(job.seeds) for job in own], [], 0.0
+            for job in random.Random(0).choices(own, counts, k=_MOST_SAMPLES):
+                short, scale = _shortened(job) if isinstance(workload.algorithms[job.algorithm], str) else (job, 1.0)
+                record = runner.performer(job)(short, job.seeds[0])
+                times.append(scale * record.seconds)
+                ends[record.status] = record.message
+                if (spent := spent + record.seconds) > _SAMPLING_SECONDS / len(by_algorithm) or record.status != "ok":
+                    break
+            seconds, runs = seconds + sum(counts) * fmean(times), runs + sum(counts)
+    return Estimate(missing, missing * seconds / runs, "timeout" in ends, ends["failed"])
 
 
 def _missing_jobs(sweep: Sweep, folder: Folder) -> tuple[list[Job], int]:
