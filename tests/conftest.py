@@ -3,6 +3,12 @@ import signal
 from types import SimpleNamespace
 
 import pytest
+from hypothesis.internal.conjecture import providers
+
+# Hypothesis also draws constants from whichever of our modules are imported, so even a seeded test would depend on
+# the tests that ran before it. It has no setting for that.
+if hasattr(providers, "_get_local_constants"):
+    providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ Ray lives in a process of its own so that it starts while the sweep compiles, ne
 environment, cannot clash with a `ray.init()` of the user's, and can be ended at once from outside.
 """
 
+import contextlib
 import logging
 import os
 import queue
@@ -111,6 +112,20 @@ def _make_task(settings: Settings) -> Callable[..., Any]:
     return run_batch
 
 
+def _leave_out_unused_services() -> None:
+    """A private Ray needs no autoscaler, log monitor, API server or metrics, which are half of its start-up.
+
+    Ray has no switches for them. Should a later Ray rename these, it merely starts as slowly as it used to.
+    """
+    with contextlib.suppress(ImportError):
+        from ray._private import utils
+        from ray._private.node import Node
+
+        for name in ("start_monitor", "start_log_monitor", "start_api_server"):
+            setattr(Node, name, lambda *_, **__: None)
+        utils.get_dashboard_dependency_error = lambda: ImportError("not needed")  # as in a minimal installation
+
+
 class _Relay:
     def __init__(self, connection: Connection, settings: Settings, events: _Events) -> None:
         import ray
@@ -119,6 +134,7 @@ class _Relay:
         quiet = {"log_to_driver": False, "logging_level": logging.ERROR}
         if settings.address is None:
             os.chdir(settings.scratch)  # Ray has workers import from here first, and a user may have a `random.py`
+            _leave_out_unused_services()
             ray.init(
                 address="local",
                 num_cpus=settings.workers,

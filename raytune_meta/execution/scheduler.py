@@ -18,7 +18,7 @@ _BATCHES_A_SECOND = 250  # what one driver handles with ease; on large clusters 
 _MOST_RUNS_A_BATCH = 5000
 _TICK_SECONDS = 0.2
 _MOST_GATHERED = 32
-_MOST_CELLS_TIMED = 256  # beyond this many, a problem's configurations share one estimate
+_MOST_CELLS_TIMED = 256  # beyond this many, jobs of a kind share one estimate
 
 
 class Finished(NamedTuple):
@@ -54,7 +54,7 @@ class Scheduler:
     def __init__(self, executor: Executor) -> None:
         self._executor = executor
         self._numbers = itertools.count()
-        self._seconds: dict[tuple[int, int], float] = {}  # by algorithm and problem, for later rounds
+        self._seconds: dict[Hashable, float] = {}  # by kind, for later rounds
         self._has_succeeded = False
 
     def run(self, jobs: Sequence[Job]) -> Iterator[Finished | None]:
@@ -62,7 +62,7 @@ class Scheduler:
         self._by_cell = len(jobs) <= _MOST_CELLS_TIMED and not self._seconds
         self._groups: dict[Hashable, _Group] = {}
         for job in _spread_first(jobs):
-            group = self._groups.setdefault(self._key(job), _Group(seconds=self._seconds.get(job[1:3])))
+            group = self._groups.setdefault(self._key(job), _Group(seconds=self._seconds.get(_kind(job))))
             group.jobs.append(job)
             group.runs += len(job.seeds)
         flying: dict[int, Batch] = {}
@@ -84,7 +84,7 @@ class Scheduler:
         return Finished(jobs, joined([part.columns for part in parts])) if parts else None
 
     def _key(self, job: Job) -> Hashable:
-        return job.cell if self._by_cell else (job.algorithm, job.problem)
+        return job.cell if self._by_cell else _kind(job)
 
     def _fill(self, flying: dict[int, Batch]) -> None:
         while len(flying) < self._executor.capacity and (batch := self._next_batch()):
@@ -127,11 +127,19 @@ class Scheduler:
                 done.append(job._replace(seeds=job.seeds[: len(own)]))
                 weight = 1.0 if group.seconds is None else max(0.5, 1 - 1 / len(own))
                 group.seconds = weight * sum(own) / len(own) + (1 - weight) * (group.seconds or 0)
-                self._seconds[job[1:3]] = group.seconds
+                self._seconds[_kind(job)] = group.seconds
             if rest := job.seeds[len(own) :]:
                 group.jobs.appendleft(job._replace(seeds=rest))
                 group.runs += len(rest)
         return Finished(done, columns)
+
+
+def _kind(job: Job) -> Hashable:
+    """Equal for one algorithm on one problem, with budgets within a factor of four."""
+    iterations, evaluations = job.budget
+    population = job.values.get("population")
+    size = evaluations or (iterations or 1) * (population if isinstance(population, int) and population else 1)
+    return job.algorithm, job.problem, size.bit_length() // 2
 
 
 def _spread_first(jobs: Sequence[Job]) -> Iterator[Job]:

@@ -138,7 +138,7 @@ def _info(entry: Entry, shared: Mapping[str, Node], needs_levels: bool) -> Algor
                 here[parameter.name], parameters[parameter.name] = (key, node), parameter
         chosen |= here
     for level in (shared, entry.own):
-        if "vary" in level and _is_all(level["vary"]):
+        if "vary" in level and level["vary"].says("all"):
             chosen = _every_parameter(entry, level["vary"], chosen) | chosen
     fixed = {name: read_fixed(node, parameters[name]) for name, (key, node) in chosen.items() if key == "fixed"}
     varied = {name: node for name, (key, node) in chosen.items() if key == "vary"}
@@ -148,12 +148,8 @@ def _info(entry: Entry, shared: Mapping[str, Node], needs_levels: bool) -> Algor
     return AlgorithmInfo(entry.label, entry.name, fixed, with_conditions(factors, varied, parameters, held))
 
 
-def _is_all(node: Node) -> bool:
-    return isinstance(node.value, str) and node.value.lower() == "all"
-
-
 def _assignments(node: Node | None, key: str) -> dict[str, Node]:
-    if node is None or (key == "vary" and _is_all(node)):
+    if node is None or (key == "vary" and node.says("all")):
         return {}
     if key == "vary" and not node.is_mapping:  # names alone, each with its declared range
         return {item.text(): Node("auto", item.place) for item in node.items()}

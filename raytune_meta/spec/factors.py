@@ -46,7 +46,7 @@ def read_factor(node: Node, parameter: Parameter, *, needs_levels: bool) -> Fact
     """Without its `when`, which `with_conditions` adds."""
     fields = node.fields(RANGE_KEYS, "{low: 2, high: 4}") if node.is_mapping else {"values": node}
     fields.pop("when", None)
-    if not fields or ("values" in fields and str(fields["values"].value).lower() == "auto"):
+    if not fields or ("values" in fields and fields["values"].says("auto")):
         return _auto(node, parameter, needs_levels)
     if "values" not in fields:
         return _range(node, fields, parameter)

@@ -4,7 +4,7 @@ import contextlib
 import math
 import re
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
 from raytune_meta.errors import InputError, suggest
@@ -22,7 +22,7 @@ class PlacedError(InputError):
 class Place:
     source: str
     line: int | None = None  # counted from 1
-    line_text: str = ""
+    line_text: str = field(default="", repr=False)  # one long line may hold thousands of nodes
     key: str = ""  # dotted
 
     def under(self, key: str | int) -> "Place":
@@ -63,6 +63,9 @@ class Node:
     @property
     def is_mapping(self) -> bool:
         return isinstance(self.value, dict)
+
+    def says(self, word: str) -> bool:
+        return isinstance(self.value, str) and self.value.lower() == word
 
     @property
     def shown(self) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from raytune_meta.execution.scheduler import Scheduler
 from raytune_meta.execution.workload import Job
+from raytune_meta.run import Budget
 
 
 class Simulation:
@@ -29,8 +30,8 @@ class Simulation:
         return number, {"seconds": times, "status": ["ok"] * len(times)}
 
 
-def simulate(cells, runs, cores, seconds_of):
-    jobs = [Job(cell, 0, 0, {}, None, list(range(runs))) for cell in range(cells)]
+def simulate(cells, runs, cores, seconds_of, budget_of=lambda cell: 1):
+    jobs = [Job(cell, 0, 0, {}, Budget(budget_of(cell)), list(range(runs))) for cell in range(cells)]
     simulation = Simulation(cores, seconds_of)
     done = Counter(
         (job.cell, seed) for each in Scheduler(simulation).run(jobs) for job in each.jobs for seed in job.seeds
@@ -54,3 +55,10 @@ def test_long_runs_go_first_so_that_no_core_idles_at_the_end():
 def test_long_runs_hidden_among_short_ones_are_still_shared_out():
     simulation, ideal = simulate(2000, 8, 4, lambda job: 10.0 if job.cell % 500 == 499 else 0.001)
     assert simulation.now <= ideal + 20
+
+
+def test_a_large_budget_marks_a_long_run_even_in_a_large_design():
+    simulation, ideal = simulate(
+        2000, 2, 2, lambda job: job.budget[0] / 1e3, lambda cell: 10_000 if cell == 1999 else 1
+    )
+    assert simulation.now < 1.01 * ideal

@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
@@ -57,6 +57,7 @@ def read(tick):
 
 @settings(derandomize=True, max_examples=300, deadline=None)
 @given(finite, st.one_of(finite, st.floats(0, 1e-3)), st.sampled_from(["linear", "whole"]), st.integers(3, 6))
+@example(10.0, 1.3e-4, "linear", 3)
 def test_a_tick_says_where_it_stands(start, width, kind, most):
     axis = spanning([start, start + width], "y", kind)
     ticks, label = axis.ticks(most)

@@ -1,5 +1,7 @@
 """What a correct sweep file means."""
 
+import tracemalloc
+
 import pytest
 
 from raytune_meta.spec import load_sweep
@@ -152,3 +154,14 @@ def test_the_tuned_sweep_has_the_winner_under_fixed(load):
     text = "algorithm: csa\nproblem: f1\ntest_problems: f9\nvary: [alpha]\ndesign: {kind: tune, total_runs: 500}"
     best = load(tuned_text(resolved_text(load(text, "fixed.rho=2")), {"csa": {"alpha": 2.25}}))
     assert (best.outline.algorithms[0].fixed, best.planned_runs) == ({"rho": 2.0, "alpha": 2.25}, 60)
+
+
+def test_thousands_of_values_on_one_line_take_little_memory(load):
+    text = f"algorithm: csa\nproblem: sphere\nvary: {{alpha: {list(range(1, 3001))}}}"
+    load("algorithm: csa\nproblem: sphere")
+    tracemalloc.start()
+    try:
+        assert load(text).planned_runs == 90_000
+        assert tracemalloc.get_traced_memory()[1] < 20 * 2**20
+    finally:
+        tracemalloc.stop()

@@ -45,7 +45,7 @@ class Axis:
             unit, suffix = (1e6, "M") if step >= 5e5 else (1e3, "k")
             return [(value, f"{value / unit:.12g}{suffix}" if value else "0") for value in values], self.label
         offset, label = 0.0, self.label
-        if values and max(map(abs, values)) / step >= 10**_MOST_DIGITS:
+        if values and max(map(abs, values)) >= 10.0 ** min(math.floor(math.log10(step)) + _MOST_DIGITS, 308):
             offset = values[0]
             label = f"{label} {'−' if offset > 0 else '+'} {abs(offset):.15g}"
         texts = [plain(round((value - offset) / step) * step) for value in values]
