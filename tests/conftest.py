@@ -1,14 +1,17 @@
+import contextlib
 import logging
 import signal
 from types import SimpleNamespace
 
 import pytest
-from hypothesis.internal.conjecture import providers
 
 # Hypothesis also draws constants from whichever of our modules are imported, so even a seeded test would depend on
 # the tests that ran before it. It has no setting for that.
-if hasattr(providers, "_get_local_constants"):
-    providers._get_local_constants = lambda: providers._local_constants
+with contextlib.suppress(ImportError):
+    from hypothesis.internal.conjecture import providers
+    from hypothesis.internal.conjecture.providers import _local_constants
+
+    providers._get_local_constants = lambda: _local_constants
 
 
 @pytest.fixture
