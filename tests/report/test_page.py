@@ -106,7 +106,7 @@ def test_the_page_opens_alone_with_no_error_no_request_and_labels_as_text(tmp_pa
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
         page = browser.new_page(viewport={"width": 400, "height": 800})
         for event in ("console", "pageerror", "dialog"):
-            page.on(event, trouble.append)
+            page.on(event, lambda what: trouble.append(what))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(alone.as_uri())
         page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
