@@ -6,6 +6,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 
+from raytune_meta.execution.scheduler import MOST_CELLS_TIMED
 from raytune_meta.execution.workload import Columns, Job
 from raytune_meta.store.folder import Folder
 from raytune_meta.study import Study
@@ -22,16 +23,14 @@ def _kind(message: str) -> str:
 class Watch:
     """Tells when the first runs have all failed alike, across enough of the design that the rest would too."""
 
-    def __init__(self, jobs: Sequence[Job], *, any_succeeded: bool) -> None:
-        self._is_sound = any_succeeded
-        self._cells_needed = min(len(jobs), _ENOUGH_CELLS if len(jobs) > 4 * _ENOUGH_CELLS else len(jobs))
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        # Only a design too large to time cell by cell starts with a sample from across it.
+        self._cells_needed = _ENOUGH_CELLS if len(jobs) > MOST_CELLS_TIMED else len(jobs)
         self._cells: set[int] = set()
         self._kinds: Counter[str] = Counter()
 
     def sees_it_broken(self, jobs: Sequence[Job], columns: Columns) -> bool:
-        self._is_sound = self._is_sound or "ok" in columns["status"]
-        if self._is_sound:
-            return False
+        """To be shown each batch until a run succeeds."""
         self._cells.update(job.cell for job in jobs)
         self._kinds.update(map(_kind, columns["message"]))
         return len(self._kinds) == 1 and self._kinds.total() >= _ENOUGH_RUNS and len(self._cells) >= self._cells_needed

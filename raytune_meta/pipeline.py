@@ -131,14 +131,14 @@ class _Work:
         if not jobs:
             return True
         scheduler = self._scheduler if self.has_run else self._start(jobs)
-        watch = Watch(jobs, any_succeeded=self._any_succeeded)
+        watch = Watch(jobs)
         try:
             for finished in scheduler.run(jobs):
                 if finished is not None:
                     self._files.append(this_round.rows(*finished))
                     self.done += len(finished.columns["status"])
                     self._any_succeeded |= "ok" in finished.columns["status"]
-                    if watch.sees_it_broken(*finished) and self.done < end:
+                    if not self._any_succeeded and watch.sees_it_broken(*finished) and self.done < end:
                         return False
                 self._files.flush_if_due()
                 self._progress(self.done, self._sweep.planned_runs)

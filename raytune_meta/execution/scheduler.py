@@ -18,7 +18,7 @@ _BATCHES_A_SECOND = 250  # what one driver handles with ease; on large clusters 
 _MOST_RUNS_A_BATCH = 5000
 _TICK_SECONDS = 0.2
 _MOST_GATHERED = 32
-_MOST_CELLS_TIMED = 256  # beyond this many, jobs of a kind share one estimate
+MOST_CELLS_TIMED = 256  # beyond this many, jobs of a kind share one estimate
 
 
 class Finished(NamedTuple):
@@ -59,7 +59,7 @@ class Scheduler:
 
     def run(self, jobs: Sequence[Job]) -> Iterator[Finished | None]:
         """Yields batches as they finish, and None a few times a second while waiting."""
-        self._by_cell = len(jobs) <= _MOST_CELLS_TIMED and not self._seconds
+        self._by_cell = len(jobs) <= MOST_CELLS_TIMED and not self._seconds
         self._groups: dict[Hashable, _Group] = {}
         for job in _spread_first(jobs):
             group = self._groups.setdefault(self._key(job), _Group(seconds=self._seconds.get(_kind(job))))
@@ -144,11 +144,11 @@ def _kind(job: Job) -> Hashable:
 
 def _spread_first(jobs: Sequence[Job]) -> Iterator[Job]:
     """A run each from across the design comes first, so that early times and failures stand for the whole."""
-    if len(jobs) <= _MOST_CELLS_TIMED:
+    if len(jobs) <= MOST_CELLS_TIMED:
         yield from jobs
         return
     golden = (math.sqrt(5) - 1) / 2
-    sampled = dict.fromkeys(int(len(jobs) * (step * golden % 1)) for step in range(_MOST_CELLS_TIMED))
+    sampled = dict.fromkeys(int(len(jobs) * (step * golden % 1)) for step in range(MOST_CELLS_TIMED))
     for index in sampled:
         yield jobs[index]._replace(seeds=jobs[index].seeds[:1])
     for index, job in enumerate(jobs):
