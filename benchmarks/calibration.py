@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from raytune_meta.analysis import analyse
-from raytune_meta.study import ProblemInfo
+from raytune_meta.model import ProblemInfo
 from tests.analysis.synthetic import levels, make_study, span
 
 DESIGNS = ["grid", "oat", "random", "lhs", "qmc", "morris", "sobol"]
@@ -54,15 +54,15 @@ def model(design):
     return (slope, 0.0), truth | {("a", "variance_share"): 0.2}
 
 
-def sensitivity(study, values):
+def sensitivity(data, values):
     """Equal configurations get equal results, as they do in a real sweep."""
-    runs = study.runs
+    runs = data.runs
     values = (
         pd.Series(np.asarray(values))
         .groupby([runs.params_a, runs.params_b, runs.params_c, runs.run])
         .transform("first")
     )
-    table = analyse(dataclasses.replace(study, runs=runs.assign(best_value=values))).tables["sensitivity"]
+    table = analyse(dataclasses.replace(data, runs=runs.assign(best_value=values))).tables["sensitivity"]
     return table[table.problem == PROBLEM.label]
 
 
@@ -72,15 +72,15 @@ def calibrate(design, sweeps, runs):
     (slope_a, slope_b), truth = model(design)
     records = []
     for seed in range(sweeps):
-        study = make_study(
+        data = make_study(
             lambda r, _: np.zeros(len(r)), factors, problems=[PROBLEM], design=design, runs=runs, seed=seed
         )
-        signal = slope_a * study.runs.params_a**2 + slope_b * study.runs.params_b**2
+        signal = slope_a * data.runs.params_a**2 + slope_b * data.runs.params_b**2
         for number, (name, draw) in enumerate(NOISES.items()):
             rng = np.random.default_rng([seed, number, DESIGNS.index(design)])
-            null = sensitivity(study, draw(study.runs, rng))
+            null = sensitivity(data, draw(data.runs, rng))
             records.append((name, "false alarms", (null.verdict == "effect").any()))
-            real = sensitivity(study, signal + np.sqrt(0.8) * draw(study.runs, rng))
+            real = sensitivity(data, signal + np.sqrt(0.8) * draw(data.runs, rng))
             found = real[(real.parameter == "a") & (real.measure != "sigma")]
             records.append((name, "20 % found", (found.verdict == "effect").all()))
             for row in real.itertuples():

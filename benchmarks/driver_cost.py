@@ -17,13 +17,13 @@ import psutil
 
 from benchmarks.run_speed import Row, print_rows
 from benchmarks.sweep_speed import note, pso_sweep
-from raytune_meta import pipeline
 from raytune_meta.execution.batch import Batch
 from raytune_meta.execution.executors import OnRay
-from raytune_meta.execution.perform import perform
-from raytune_meta.execution.workload import Columns, Job, Workload, to_columns
-from raytune_meta.run import Budget
+from raytune_meta.runs.objective import Budget
+from raytune_meta.runs.perform import perform
+from raytune_meta.runs.workload import Columns, RunGroup, Workload, to_columns
 from raytune_meta.spec import load_sweep
+from raytune_meta.sweep import driver
 
 CORES, RUN_SECONDS = 1000, 0.005
 
@@ -35,13 +35,13 @@ class Pretended:
         self.cores, self.capacity = cores, 2 * cores
         self.batches, self.own_seconds = 0, 0.0
         self._waiting: deque[tuple[int, int]] = deque()
-        job = Job(0, 0, 0, {}, Budget(iterations=1000), [])
-        records = [perform(workload, job, seed)._replace(seconds=RUN_SECONDS) for seed in range(1000)]
+        group = RunGroup(0, 0, 0, {}, Budget(iterations=1000), [])
+        records = [perform(workload, group, seed)._replace(seconds=RUN_SECONDS) for seed in range(1000)]
         self._answer = functools.cache(lambda count: pickle.dumps(to_columns((records * 5)[:count]), protocol=5))
 
     def submit(self, number: int, batch: Batch) -> None:
         pickle.dumps(batch)
-        self._waiting.append((number, sum(len(job.seeds) for job in batch.jobs)))
+        self._waiting.append((number, sum(len(group.seeds) for group in batch.groups)))
 
     def collect(self, _: float) -> tuple[int, Columns]:
         number, count = self._waiting.popleft()
@@ -63,14 +63,14 @@ def driver_seconds(values: int, runs: int) -> tuple[float, float, int]:
     def tick(*_: int) -> None:
         ticks.append((time.thread_time(), time.process_time()))
 
-    with tempfile.TemporaryDirectory() as folder, mock.patch.object(pipeline, "start_executor", return_value=executor):
-        pipeline.execute(sweep, folder, None, None, progress=tick)
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(driver, "start_executor", return_value=executor):
+        driver.execute(sweep, folder, None, None, progress=tick)
     main, whole = (last - first for first, last in zip(ticks[0], ticks[-1], strict=True))
     return main - executor.own_seconds, whole - main, executor.batches
 
 
 def relay_seconds_a_batch(batches: int = 1000) -> float:
-    batch = Batch([Job(0, 0, 0, {}, Budget(iterations=1), [0])], math.inf)
+    batch = Batch([RunGroup(0, 0, 0, {}, Budget(iterations=1), [0])], math.inf)
     with closing(OnRay(load_sweep(pso_sweep(1, 1, 1)).workload, 2, None)) as executor:
         relay = psutil.Process(executor._child._process.pid)
         for count in (50, batches):

@@ -21,12 +21,12 @@ import pyarrow.dataset
 from benchmarks import peer_ray
 from benchmarks.peers import run_in_peer
 from benchmarks.run_speed import Row, at_least, at_most, print_rows
-from raytune_meta import pipeline
 from raytune_meta.algorithms import load_algorithm
 from raytune_meta.execution import executors
 from raytune_meta.problems import ProblemRef, load_problem
-from raytune_meta.run import Budget, run_algorithm
+from raytune_meta.runs.objective import Budget, run_algorithm
 from raytune_meta.spec import load_sweep
+from raytune_meta.sweep import driver
 
 CORES = 2
 ALPHA = Path(__file__).parents[1] / "sweeps" / "csa_alpha.yaml"
@@ -89,7 +89,7 @@ def while_running(sweep: dict[str, Any]) -> tuple[float, float]:
     """The runs finished in a second between the workers' start and the end, and the runs' own seconds in all."""
     ticks = []
     with tempfile.TemporaryDirectory() as folder:
-        results = pipeline.execute(
+        results = driver.execute(
             load_sweep(sweep), folder, CORES, None, progress=lambda done, _: ticks.append((time.perf_counter(), done))
         )
         start, done_at_start = next(tick for tick in ticks if tick[1] > ticks[-1][1] / 25)
@@ -168,7 +168,7 @@ def uneven() -> list[Row]:
     sweep = pso_sweep(0, 1, 2) | {"vary": vary, "budget": None}
     ticks = []
     with tempfile.TemporaryDirectory() as folder:
-        results = pipeline.execute(
+        results = driver.execute(
             load_sweep(sweep), folder, CORES, None, progress=lambda done, _: done and ticks.append(time.perf_counter())
         )
         share = 100 * results.runs["seconds"].sum() / CORES / (ticks[-1] - ticks[0])

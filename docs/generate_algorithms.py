@@ -5,7 +5,7 @@ from pathlib import Path
 from raytune_meta.algorithms import ALGORITHMS, Algorithm, load_algorithm
 from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.numerics.chaos import MAPS
-from raytune_meta.run import HANDLING
+from raytune_meta.runs.objective import HANDLING
 
 MARK = "<!-- The rest of this page is written by docs/generate_algorithms.py. -->"
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from raytune_meta.algorithms import ALGORITHMS, load_algorithm
 from raytune_meta.designs import DESIGNS
 from raytune_meta.problems import SUITES, all_definitions
-from raytune_meta.run import HANDLING
+from raytune_meta.runs.objective import HANDLING
 from raytune_meta.spec.algorithms import BUDGETS
 from raytune_meta.spec.sweep import BUDGET_KEYS, RESPONSES
 

@@ -12,21 +12,21 @@ __version__ = "0.1.0"
 # Imported on first use, so that `--help` and Ray workers do not pay for pandas, numba and the rest.
 _HOMES = {
     "InputError": "errors",
-    "Results": "results",
+    "Results": "sweep.results",
     "SweepError": "errors",
-    "get_problem": "single_run",
-    "load_results": "results",
-    "minimize": "single_run",
-    "run_sweep": "pipeline",
+    "get_problem": "optimize",
+    "load_results": "sweep.results",
+    "minimize": "optimize",
+    "run_sweep": "sweep.driver",
 }
 __all__ = ["InputError", "Results", "SweepError", "get_problem", "load_results", "minimize", "run_sweep"]
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from raytune_meta.errors import InputError, SweepError
-    from raytune_meta.pipeline import run_sweep
-    from raytune_meta.results import Results, load_results
-    from raytune_meta.single_run import get_problem, minimize
+    from raytune_meta.optimize import get_problem, minimize
+    from raytune_meta.sweep.driver import run_sweep
+    from raytune_meta.sweep.results import Results, load_results
 
 
 def __getattr__(name: str) -> object:

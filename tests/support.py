@@ -5,8 +5,8 @@ import sys
 import textwrap
 from pathlib import Path
 
-from raytune_meta import pipeline
 from raytune_meta.spec import load_sweep
+from raytune_meta.sweep import driver
 
 ROOT = Path(__file__).parents[1]
 SMALL = {
@@ -27,7 +27,7 @@ def write(path, text):
 
 def execute(sweep, out, *assignments, workers=0, **options):
     """A sweep without the drawing of its report."""
-    return pipeline.execute(load_sweep(sweep, assignments), out, workers, None, **options)
+    return driver.execute(load_sweep(sweep, assignments), out, workers, None, **options)
 
 
 def stored(out):

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import raytune_meta as rm
-from raytune_meta import pipeline
-from raytune_meta.plan import seeds_of
+from raytune_meta.sweep import driver
+from raytune_meta.sweep.plan import seeds_of
 from tests.support import SMALL, execute, stored
 
 
@@ -91,7 +91,7 @@ def test_seeds_never_repeat_and_depend_on_the_sweeps_seed():
 def test_a_rerun_does_nothing_and_starts_no_ray(tmp_path, monkeypatch):
     execute(SMALL, tmp_path)
     files = sorted((tmp_path / "runs").iterdir())
-    monkeypatch.setattr(pipeline, "start_executor", None)
+    monkeypatch.setattr(driver, "start_executor", None)
     assert len(execute(SMALL, tmp_path, workers=2).runs) == 16
     assert sorted((tmp_path / "runs").iterdir()) == files
 

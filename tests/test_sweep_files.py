@@ -18,11 +18,11 @@ SWEEPS = sorted((ROOT / "sweeps").rglob("*.yaml"))
 
 def reductions(path):
     """Every algorithm, problem and value is kept; runs are few and short."""
-    outline = load_sweep(path).outline
+    sweep = load_sweep(path).info
     changes = ["runs=2"]
-    if outline.budget:
-        changes.append("budget.iterations=2" if "iterations" in outline.budget else "budget.evaluations=250")
-    if outline.design.kind == "tune":
+    if sweep.budget:
+        changes.append("budget.iterations=2" if "iterations" in sweep.budget else "budget.evaluations=250")
+    if sweep.design.kind == "tune":
         changes.append("design.total_runs=200")
     return changes
 
@@ -37,16 +37,16 @@ def reduced(tmp_path_factory):
 def test_a_sweep_file_runs_and_is_analysed(path, reduced):
     experiment = reduced(path)
     assert set(experiment.runs["status"]) == {"ok"}
-    summary, outline = experiment.results.summary, experiment.outline
-    assert set(summary["algorithm"]) == {algorithm.label for algorithm in outline.algorithms}
-    assert set(summary["problem"]) == {problem.label for problem in outline.problems}
+    summary, sweep = experiment.results.summary, experiment.info
+    assert set(summary["algorithm"]) == {algorithm.label for algorithm in sweep.algorithms}
+    assert set(summary["problem"]) == {problem.label for problem in sweep.problems}
 
 
 def test_init_can_tell_the_files_apart_and_list_them():
     assert len({path.stem for path in SWEEPS}) == len(SWEEPS)
     for path in SWEEPS:
         assert re.match(r"# \S", path.read_text(encoding="utf-8")), path
-        assert load_sweep(path).outline.name == path.stem
+        assert load_sweep(path).info.name == path.stem
 
 
 def test_the_page_holds_the_claims_and_figures_that_its_command_writes(reduced):

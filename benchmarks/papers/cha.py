@@ -17,7 +17,7 @@ def claims(experiments: Experiments) -> list[Claim]:
     low, high = (
         experiments["cha_damp_by_dimension"].levels("cha", "damp", part) for part in (slice(15), slice(15, 30))
     )
-    target = experiments["cha_table07_target_low"].outline.analysis.target
+    target = experiments["cha_table07_target_low"].info.analysis.target
     return [
         beats("damp 0.5 beats 0.96 up to 10 dimensions", "Section 2.6; no figures", low[0.5], low[0.96]),
         beats("damp 0.96 beats 0.5 in 20 dimensions", "Section 2.6; no figures", high[0.96], high[0.5]),

@@ -27,14 +27,14 @@ def claims(experiments: Experiments) -> list[Claim]:
             "The chaotic start alone beats ChOA on F1 to F13", "Table 2, sphere: 3.92e-18 against 2.86e-17", cchoa, choa
         ),
         beats("The somersault alone beats ChOA on F1 to F13", "Table 2, sphere: 0 against 2.86e-17", sfchoa, choa),
-        beats_choa("on F1 to F23", "Table 4: differs on 22 of 23", small.outline.name),
+        beats_choa("on F1 to F23", "Table 4: differs on 22 of 23", small.info.name),
         means("Means on F1 to F23 (Table 2)", _30D, **small.each(*both)),
         beats("Beats ChOA in 1,000 dimensions", "Table 3: better mean on all 13", paired, rival),
         means("Means in 1,000 dimensions (Table 3)", _1000D, **large.each("csfchoa")),
-        beats_choa("on CEC 2019", "Table 6: better mean on all 10", cec.outline.name),
+        beats_choa("on CEC 2019", "Table 6: better mean on all 10", cec.info.name),
         means("Means on CEC 2019 (Table 6)", _CEC2019, **cec.each(*both)),
         beats_choa(
-            "on the two designs", "Tables 7, 8: 3017 against 3081; 263.4634 against 263.4646", designs.outline.name
+            "on the two designs", "Tables 7, 8: 3017 against 3081; 263.4634 against 263.4646", designs.info.name
         ),
         figures("Best designs (Tables 7, 8)", in_order(designed, _DESIGNS), {"csfchoa": designed}, best_reached),
     ]

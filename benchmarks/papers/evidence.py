@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis.response import rounding_of
-from raytune_meta.pipeline import execute
+from raytune_meta.scoring.response import rounding_of
 from raytune_meta.spec import load_sweep
+from raytune_meta.sweep.driver import execute
 
 ROOT = Path(__file__).parents[2]
 FILES = sorted((ROOT / "sweeps" / "papers").rglob("*.yaml"))
@@ -23,25 +23,25 @@ class Experiment:
 
     def __init__(self, path: Path, out: str | Path, workers: int | None, changes: Sequence[str] = ()) -> None:
         sweep = load_sweep(path, list(changes))
-        self.outline = sweep.outline
+        self.info = sweep.info
         self.results = execute(sweep, Path(out, path.stem), workers, None)
-        problems = {problem.label: problem for problem in self.outline.problems}
+        problems = {problem.label: problem for problem in self.info.problems}
         runs = self.results.runs.drop(columns="best_x")
         runs["problem"] = runs["problem"].astype(str)
         runs["optimum"] = [problems[label].optimum for label in runs["problem"]]
         runs["sign"] = [-1 if problems[label].maximize else 1 for label in runs["problem"]]
         runs["usable"] = (runs["status"] == "ok") & runs["feasible"].fillna(False) & np.isfinite(runs["best_value"])
-        runs["place"] = _places(runs, self.outline.analysis.precision)
+        runs["place"] = _places(runs, self.info.analysis.precision)
         self.runs = runs
 
     def of(self, algorithm: str, members: slice = slice(None), **parameters: object) -> pd.DataFrame:
         """One algorithm's runs with these values of its varied parameters, on a stretch of the file's problems."""
-        labels = [problem.label for problem in self.outline.problems[members]]
+        labels = [problem.label for problem in self.info.problems[members]]
         chosen = (self.runs["algorithm"] == algorithm) & self.runs["problem"].isin(labels)
         for name, value in parameters.items():
             chosen &= self.runs[f"params_{name}"] == value
         if not chosen.any():
-            raise LookupError(f"{self.outline.name} has no runs of {algorithm} with {parameters}.")
+            raise LookupError(f"{self.info.name} has no runs of {algorithm} with {parameters}.")
         return self.runs[chosen]
 
     def each(self, *algorithms: str) -> dict[str, pd.DataFrame]:

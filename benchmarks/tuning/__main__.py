@@ -14,8 +14,8 @@ from threadpoolctl import threadpool_limits
 from benchmarks.tuning import tuners
 from benchmarks.tuning.comparison import print_comparison
 from benchmarks.tuning.scenarios import DEVELOPMENT, REPORTED, Scenario
-from raytune_meta.fingerprint import digest, module_fingerprint
 from raytune_meta.problems import make_ref, problem_fingerprint
+from raytune_meta.util.fingerprint import digest, module_fingerprint
 
 BUDGETS = (500, 2000)
 _SCORING_RUNS = 300  # for each winner, shared among the problems
@@ -25,7 +25,11 @@ _FIRST_SCORING_SEED = 2**35  # above irace's seeds and below the other tuners'
 def tunings(scenario: Scenario, tuner: str, repeats: int, cache: Path) -> Iterator[dict]:
     """A row for each repeat and budget. They are kept until the code behind them changes."""
     budgets = sorted([*BUDGETS, *(budget // 2 for budget in BUDGETS)]) if tuner == "ours" else BUDGETS
-    modules = [f"algorithms.{scenario.algorithm}", "run", *(["designs.tune.contest"] if tuner == "ours" else [])]
+    modules = [
+        f"algorithms.{scenario.algorithm}",
+        "runs.objective",
+        *(["designs.tune.contest"] if tuner == "ours" else []),
+    ]
     version = digest(
         repr((scenario, budgets, _SCORING_RUNS)),
         inspect.getsource(tuners),

@@ -9,7 +9,7 @@ from unittest import mock
 from benchmarks.tuning.scenarios import CSA
 from raytune_meta.designs import tune
 from raytune_meta.designs.base import Rounds
-from raytune_meta.pipeline import run_sweep
+from raytune_meta.sweep.driver import run_sweep
 
 SWEEP = {
     "name": "overhead",
@@ -39,7 +39,7 @@ def main() -> None:
     seconds, rounds = Counter(), tune.rounds
     with (
         tempfile.TemporaryDirectory() as folder,
-        mock.patch.object(tune, "rounds", lambda outline: timed(rounds(outline), seconds)),
+        mock.patch.object(tune, "rounds", lambda sweep: timed(rounds(sweep), seconds)),
     ):
         start = time.perf_counter()
         results = run_sweep(SWEEP, folder, workers=int(sys.argv[1]) if sys.argv[1:] else None)

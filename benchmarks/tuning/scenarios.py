@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from raytune_meta.algorithms import load_algorithm
+from raytune_meta.model import Factor, Value
 from raytune_meta.problems import load_problem, make_ref
 from raytune_meta.problems.base import Problem
-from raytune_meta.run import Budget, run_algorithm
-from raytune_meta.study import Factor, Value
+from raytune_meta.runs.objective import Budget, run_algorithm
 
 PRECISION = 1e-8
 

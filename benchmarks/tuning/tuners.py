@@ -12,7 +12,7 @@ import pandas as pd
 
 from benchmarks.tuning.scenarios import PRECISION, Scenario
 from raytune_meta.designs import tune
-from raytune_meta.study import AlgorithmInfo, AnalysisSettings, DesignSettings, Factor, Outline, ProblemInfo, Value
+from raytune_meta.model import AlgorithmInfo, AnalysisSettings, DesignSettings, Factor, ProblemInfo, SweepInfo, Value
 
 Winners = list[dict[str, Value]]
 Tuner = Callable[[Scenario, Sequence[int], int], Winners]
@@ -28,7 +28,7 @@ def ours(scenario: Scenario, budgets: Sequence[int], repeat: int) -> Winners:
 
 
 def _ours(scenario: Scenario, budget: int, repeat: int) -> dict[str, Value]:
-    outline = Outline(
+    sweep = SweepInfo(
         scenario.name,
         (AlgorithmInfo(scenario.algorithm, scenario.algorithm, factors=scenario.factors),),
         tuple(ProblemInfo(problem.name, problem.dim, problem.optimum) for problem in scenario.problems),
@@ -36,12 +36,12 @@ def _ours(scenario: Scenario, budget: int, repeat: int) -> dict[str, Value]:
         AnalysisSettings(precision=PRECISION),
         seed=repeat,
     )
-    rounds, spent = tune.rounds(outline), 0
+    rounds, spent = tune.rounds(sweep), 0
     requests = next(rounds)
     while requests[0].tags["phase"] == "tuning":
         asked = [(request, run) for request in requests for run in request.runs]
         errors = [scenario.run(r.values, r.problem, _seed(repeat, r.problem, run)) for r, run in asked]
-        values = np.add(errors, [outline.problems[request.problem].optimum for request, _ in asked])
+        values = np.add(errors, [sweep.problems[request.problem].optimum for request, _ in asked])
         spent += len(errors)
         runs = {"best_value": values, "error": errors, "feasible": True, "violation": 0.0, "status": "ok"}
         requests = rounds.send(pd.DataFrame(runs))
@@ -68,12 +68,12 @@ def _plain_optuna(
         return float(np.mean([scenario.cost(values, p, _seed(repeat, p, trial.number)) for p in problems]))
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    study = optuna.create_study(sampler=sampler)
-    study.enqueue_trial(scenario.default)
+    data = optuna.create_study(sampler=sampler)
+    data.enqueue_trial(scenario.default)
     winners = []
     for before, budget in itertools.pairwise([0, *budgets]):
-        study.optimize(objective, n_trials=budget // len(problems) - before // len(problems))
-        winners.append(study.best_params)
+        data.optimize(objective, n_trials=budget // len(problems) - before // len(problems))
+        winners.append(data.best_params)
     return winners
 
 

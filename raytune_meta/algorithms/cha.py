@@ -32,6 +32,7 @@ from raytune_meta.numerics.elementary import log
 from raytune_meta.numerics.population import clip, copy_row, into_box
 from raytune_meta.numerics.random import Stream, reserve, uniform, uniforms
 
+REVISION = 1
 Indices = NDArray[np.intp]
 
 _SECTORS, _GROUPS, _GROUP_SIZE, _AGENT_PLACE = 100, 10, 10, 4

@@ -30,6 +30,7 @@ from raytune_meta.numerics.elementary import exp, log, power
 from raytune_meta.numerics.population import LOWER, POINTS, UPPER, clip_points, new_leaders, new_state, update_leaders
 from raytune_meta.numerics.random import Stream, next_uniform, reserve, uniform, uniforms
 
+REVISION = 1
 Groups = NDArray[np.intp]
 
 

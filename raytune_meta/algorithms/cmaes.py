@@ -26,6 +26,7 @@ from raytune_meta.numerics.compiled import Array
 from raytune_meta.numerics.population import into_box
 from raytune_meta.numerics.random import Stream, uniforms
 
+REVISION = 1
 LIBRARIES = ("cmaes",)  # their versions are part of a run's key
 _LEAST_POPULATION = 4  # with a single parent the library's rank-mu weights divide by zero
 _MOST_GROWTH = 512

@@ -28,6 +28,8 @@ from raytune_meta.numerics.memory import flat, layers
 from raytune_meta.numerics.population import POINTS, clip, fill_rows, fittest, keep_better, new_state
 from raytune_meta.numerics.random import Stream, next_normal, next_uniform, reserve, uniform
 
+REVISION = 1
+
 
 @dataclass(frozen=True)
 class Parameters:

@@ -35,6 +35,8 @@ from raytune_meta.numerics.population import (
 )
 from raytune_meta.numerics.random import Stream, next_uniform, uniforms
 
+REVISION = 1
+
 
 @dataclass(frozen=True)
 class Parameters(choa.Parameters):

@@ -21,6 +21,7 @@ from raytune_meta.numerics.memory import flat, layers
 from raytune_meta.numerics.population import POINTS, clip, draw_other, fittest, keep_better, new_state
 from raytune_meta.numerics.random import Stream, next_integer, next_uniform, reserve, uniform
 
+REVISION = 1
 _MUTATIONS = ("rand1", "best1", "currenttobest1", "randtobest1", "rand2", "best2")
 _RAND_1, _BEST_1, _CURRENT_TO_BEST_1, _RAND_TO_BEST_1, _RAND_2, _BEST_2 = range(len(_MUTATIONS))
 _LEAST_FOR_TWO_DIFFERENCES = 6

@@ -17,6 +17,8 @@ from raytune_meta.numerics.memory import flat
 from raytune_meta.numerics.population import POINTS, clip, fill_rows, new_leaders, new_state, update_leaders
 from raytune_meta.numerics.random import Block, Stream, reserve, uniform
 
+REVISION = 1
+
 
 @dataclass(frozen=True)
 class Parameters:

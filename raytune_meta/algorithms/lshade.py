@@ -23,6 +23,7 @@ from raytune_meta.numerics.elementary import cos_turns, sin_turns
 from raytune_meta.numerics.population import copy_row, draw_other, into_box, keep_better
 from raytune_meta.numerics.random import Stream, next_integer, next_normal, next_uniform, reserve, uniform, uniforms
 
+REVISION = 1
 _POPULATION_PER_DIM = 18
 _F, _CR = range(2)  # the columns of the memory, and of each trial's settings
 _TERMINAL = -1.0  # a remembered CR that means 0 from now on

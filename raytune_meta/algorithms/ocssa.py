@@ -27,6 +27,8 @@ from raytune_meta.numerics.memory import flat
 from raytune_meta.numerics.population import LOWER, POINTS, UPPER, clip, new_leaders, new_state, update_leaders
 from raytune_meta.numerics.random import Stream
 
+REVISION = 1
+
 
 @dataclass(frozen=True)
 class Parameters(ssa.Parameters):

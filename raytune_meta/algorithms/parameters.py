@@ -22,6 +22,7 @@ class Parameter:
     choices: tuple[Any, ...] | None = None
     sweep: tuple[float, float] | None = None  # where a study should look; choices and booleans sweep them all
     log: bool = False  # of `sweep`
+    neutral: Any = None  # for one added after a release: the value that gives the old results, and so the old run keys
     name: str = ""
     type: Any = None  # bool, int, float or str; None takes anything, for a user's parameter that does not say
 
@@ -33,7 +34,7 @@ class Parameter:
     def valid(self) -> str:
         """The allowed values, in words."""
         if self.options:
-            return " or ".join(map(_spell, self.options)) if len(self.options) == 2 else ", ".join(self.options)
+            return (" or " if len(self.options) == 2 else ", ").join(map(_spell, self.options))
         limits = {">=": self.low, ">": self.above, "<=": self.high, "<": self.below}
         bounds = " and ".join(f"{sign} {limit:g}" for sign, limit in limits.items() if limit is not None)
         noun = {int: "a whole number", float: "a number", str: "text"}.get(self.type, "anything")
@@ -56,7 +57,7 @@ class Parameter:
             same_number = not isinstance(value, bool) and not isinstance(option, bool) and value == option
             if same_number or _spell(value).lower() == _spell(option).lower():
                 return option
-        mend = suggest(str(value), options) if len(options) > 2 else f"Write {self.valid}."
+        mend = suggest(str(value), map(_spell, options)) if len(options) > 2 else f"Write {self.valid}."
         raise InputError(f"`{self.name}` cannot be {_spell(value)}.\n{mend}")
 
     def _is_valid_number(self, value: Any) -> bool:

@@ -20,6 +20,8 @@ from raytune_meta.numerics.memory import flat, layers
 from raytune_meta.numerics.population import POINTS, clip, copy_row, fill_rows, fittest, keep_better, new_state
 from raytune_meta.numerics.random import Stream, reserve, uniform
 
+REVISION = 1
+
 
 @dataclass(frozen=True)
 class Parameters:

@@ -14,6 +14,8 @@ from raytune_meta.numerics.compiled import Array
 from raytune_meta.numerics.population import POINTS, new_state, scatter
 from raytune_meta.numerics.random import Stream
 
+REVISION = 1
+
 
 @dataclass(frozen=True)
 class Parameters:

@@ -28,6 +28,8 @@ from raytune_meta.numerics.population import (
 )
 from raytune_meta.numerics.random import Stream, reserve, uniform
 
+REVISION = 1
+
 
 @dataclass(frozen=True)
 class Parameters:

@@ -10,9 +10,9 @@ from typing import Any
 
 from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.errors import InputError
-from raytune_meta.fingerprint import digest
 from raytune_meta.usercode.bundle import Bundle
 from raytune_meta.usercode.functions import UserFunction
+from raytune_meta.util.fingerprint import digest
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _GIVEN = ("seed", "iterations", "evaluations")  # handed over by name, so never parameters

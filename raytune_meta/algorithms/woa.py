@@ -19,6 +19,8 @@ from raytune_meta.numerics.elementary import cos_turns, exp
 from raytune_meta.numerics.population import POINTS, clip_points, new_leaders, new_state, update_leaders
 from raytune_meta.numerics.random import Stream, reserve, uniform
 
+REVISION = 1
+
 
 @dataclass(frozen=True)
 class Parameters:

@@ -6,39 +6,39 @@ from raytune_meta.analysis.caveats import caveats, methods
 from raytune_meta.analysis.centre_bias import centre_bias
 from raytune_meta.analysis.comparison import compare
 from raytune_meta.analysis.findings import Findings, Statement
-from raytune_meta.analysis.layout import lay_out
-from raytune_meta.analysis.response import responses
+from raytune_meta.analysis.run_index import index_runs
 from raytune_meta.analysis.sensitivity import find_sensitivity, levels_table, sensitivity_table
 from raytune_meta.analysis.sentences import sensitivity_statements
 from raytune_meta.analysis.summary import success_table, summarise
 from raytune_meta.analysis.tuning import analyse_tuning
-from raytune_meta.study import Study
+from raytune_meta.model import SweepData
+from raytune_meta.scoring.response import responses
 
 __all__ = ["Findings", "Statement", "analyse", "summarise"]
 
 
-def analyse(study: Study) -> Findings:
+def analyse(data: SweepData) -> Findings:
     """Everything that the runs so far allow to be said. `findings` describes the result."""
-    outline, layout = study.outline, lay_out(study)
-    response, scales = responses(study, layout)
-    tuning = outline.design.kind == "tune"
-    sections = [] if tuning else find_sensitivity(study, layout, response)
+    sweep, run_index = data.info, index_runs(data)
+    response, scales = responses(data, run_index)
+    tuning = sweep.design.kind == "tune"
+    sections = [] if tuning else find_sensitivity(data, run_index, response)
 
-    tables = {"summary": summarise(study, layout), "sensitivity": sensitivity_table(outline, sections, scales)}
-    statements = caveats(study, layout, scales, sections) + sensitivity_statements(outline, sections, scales)
-    optional = {"levels": levels_table(outline, sections, scales)}
-    if outline.design.kind in ("grid", "oat"):
-        optional["success"] = success_table(study, layout)
-    if len(study.runs):
+    tables = {"summary": summarise(data, run_index), "sensitivity": sensitivity_table(sweep, sections, scales)}
+    statements = caveats(data, run_index, scales, sections) + sensitivity_statements(sweep, sections, scales)
+    optional = {"levels": levels_table(sweep, sections, scales)}
+    if sweep.design.kind in ("grid", "oat"):
+        optional["success"] = success_table(data, run_index)
+    if len(data.runs):
         for more_tables, more_statements in (
-            analyse_tuning(study) if tuning else compare(study, layout, response),
-            centre_bias(study, layout),
+            analyse_tuning(data) if tuning else compare(data, run_index, response),
+            centre_bias(data, run_index),
         ):
             optional |= more_tables
             statements += more_statements
     tables |= {name: table for name, table in optional.items() if len(table)}
 
-    runs = study.runs.copy(deep=False)
-    names = np.array([scales[p].name if p in scales else "" for p in range(len(outline.problems))], object)
-    runs["response"], runs["response_name"], runs["usable"] = response, names[layout.problem], layout.usable
-    return Findings(tables, tuple(statements), runs, methods(outline, scales, sections, "rank_sum" in tables))
+    runs = data.runs.copy(deep=False)
+    names = np.array([scales[p].name if p in scales else "" for p in range(len(sweep.problems))], object)
+    runs["response"], runs["response_name"], runs["usable"] = response, names[run_index.problem], run_index.usable
+    return Findings(tables, tuple(statements), runs, methods(sweep, scales, sections, "rank_sum" in tables))

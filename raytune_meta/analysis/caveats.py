@@ -3,11 +3,11 @@
 import numpy as np
 
 from raytune_meta.analysis.findings import Statement
-from raytune_meta.analysis.layout import Layout
-from raytune_meta.analysis.response import Scale
-from raytune_meta.analysis.sensitivity import Section
+from raytune_meta.analysis.run_index import RunIndex
+from raytune_meta.analysis.sensitivity import ProblemEffects
 from raytune_meta.analysis.wording import counted, listing, problem_name
-from raytune_meta.study import Outline, Study
+from raytune_meta.model import SweepData, SweepInfo
+from raytune_meta.scoring.response import Scale
 
 _RESPONSES = {
     "log_error": "the base-10 logarithm of the final error",
@@ -25,33 +25,35 @@ _ESTIMATORS = {
 }
 
 
-def caveats(study: Study, layout: Layout, scales: dict[int, Scale], sections: list[Section]) -> list[Statement]:
-    outline, done = study.outline, len(study.runs)
+def caveats(
+    data: SweepData, run_index: RunIndex, scales: dict[int, Scale], sections: list[ProblemEffects]
+) -> list[Statement]:
+    sweep, done = data.info, len(data.runs)
     texts = []
-    if done < study.planned_runs and outline.design.kind != "tune":
-        texts.append(
-            f"Only {done:,} of {counted(study.planned_runs, 'run')} have finished, so the findings may change."
-        )
+    if done < data.planned_runs and sweep.design.kind != "tune":
+        texts.append(f"Only {done:,} of {counted(data.planned_runs, 'run')} have finished, so the findings may change.")
     for spoilt, what in (
-        (~layout.finished, "failed, timed out or gave no finite value"),
-        (layout.finished & ~layout.usable, "found no feasible point"),
+        (~run_index.finished, "failed, timed out or gave no finite value"),
+        (run_index.finished & ~run_index.usable, "found no feasible point"),
     ):
         if spoilt.any():
-            where = listing([problem_name(outline, problem) for problem in np.unique(layout.problem[spoilt])])
+            where = listing([problem_name(sweep, problem) for problem in np.unique(run_index.problem[spoilt])])
             texts.append(
                 f"{spoilt.sum():,} of {counted(done, 'run')} {what} (on {where}). "
                 "Such runs rank last, and are left out of the summary's values."
             )
     remarks: dict[str, list[str]] = {}
     for problem, scale in scales.items():
-        for remark in filter(None, (scale.caveat, outline.problems[problem].note.rstrip("."))):
-            remarks.setdefault(remark, []).append(problem_name(outline, problem))
+        for remark in filter(None, (scale.caveat, sweep.problems[problem].note.rstrip("."))):
+            remarks.setdefault(remark, []).append(problem_name(sweep, problem))
     texts += [f"{listing(problems)}: {remark}." for remark, problems in remarks.items()]
-    return [Statement("caveat", text) for text in [*texts, *_design_caveats(outline, sections)]]
+    return [Statement("caveat", text) for text in [*texts, *_design_caveats(sweep, sections)]]
 
 
-def methods(outline: Outline, scales: dict[int, Scale], sections: list[Section], compared: bool) -> tuple[str, ...]:
-    settings, sentences = outline.analysis, []
+def methods(
+    sweep: SweepInfo, scales: dict[int, Scale], sections: list[ProblemEffects], compared: bool
+) -> tuple[str, ...]:
+    settings, sentences = sweep.analysis, []
     if names := list(dict.fromkeys(scale.name for scale in scales.values())):
         floor = (
             f"; errors below {settings.precision:g} count as equal" if settings.precision and names != ["value"] else ""
@@ -60,10 +62,10 @@ def methods(outline: Outline, scales: dict[int, Scale], sections: list[Section],
         sentences.append(f"The response is {response}{floor}. Infeasible and failed runs rank last.")
     if sections:
         sentences += [
-            _ESTIMATORS.get(outline.design.kind, _FITTED),
+            _ESTIMATORS.get(sweep.design.kind, _FITTED),
             "Configurations share their seeds. Noise is removed from the estimates by multiplying only results of "
             "different seeds, and 95 % intervals come from a jackknife."
-            if outline.runs > 1
+            if sweep.runs > 1
             else "With one run for each configuration, noise is not removed from the estimates.",
             "A parameter's tests on the response and on its ranks are joined by Simes's rule, and Holm's method holds "
             f"the family-wise error rate of the whole sweep to {settings.significance:g}.",
@@ -76,12 +78,12 @@ def methods(outline: Outline, scales: dict[int, Scale], sections: list[Section],
     return tuple(sentences)
 
 
-def _design_caveats(outline: Outline, sections: list[Section]) -> list[str]:
-    texts, kind = [], outline.design.kind
+def _design_caveats(sweep: SweepInfo, sections: list[ProblemEffects]) -> list[str]:
+    texts, kind = [], sweep.design.kind
     nouns = ("base point", "base points") if kind == "sobol" else ("trajectory", "trajectories")
-    for index, algorithm in enumerate(outline.algorithms):
+    for index, algorithm in enumerate(sweep.algorithms):
         losses = [
-            f"{counted(section.dropped, *nouns)} on {problem_name(outline, section.problems[0])}"
+            f"{counted(section.dropped, *nouns)} on {problem_name(sweep, section.problems[0])}"
             for section in sections
             if section.algorithm == index and section.dropped and not section.pooled
         ]
@@ -89,6 +91,6 @@ def _design_caveats(outline: Outline, sections: list[Section]) -> list[str]:
             texts.append(
                 f"Left out for {algorithm.label}, because a configuration there has no finished run: {listing(losses)}."
             )
-    if sections and outline.runs == 1 and kind in ("sobol", "morris"):
+    if sections and sweep.runs == 1 and kind in ("sobol", "morris"):
         texts.append("With one run, any seed noise inflates these measures; set `runs` to 2 or more to remove it.")
     return texts

@@ -10,58 +10,59 @@ import pandas as pd
 
 from raytune_meta.analysis.findings import ALL, Statement
 from raytune_meta.analysis.jackknife import t_quantile
-from raytune_meta.analysis.layout import Floats, Ints, Layout, floats, rows_by, table
-from raytune_meta.analysis.response import error_floor
+from raytune_meta.analysis.run_index import RunIndex, table
 from raytune_meta.analysis.wording import counted, problem_name, rounded
-from raytune_meta.study import Outline, Study
+from raytune_meta.model import SweepData, SweepInfo
+from raytune_meta.scoring.response import error_floor
+from raytune_meta.util.arrays import Floats, Ints, floats, rows_by
 
 _THRESHOLD = 10  # Kudela's
 _BIASED, _NOT_BIASED, _UNDECIDED = "biased", "not biased", "undecided"
 
 
-def centre_bias(study: Study, layout: Layout) -> tuple[dict[str, pd.DataFrame], list[Statement]]:
-    outline = study.outline
-    if not outline.analysis.centre_bias:
-        return {}, _hint(outline)
-    position = {(problem.label, problem.dim): index for index, problem in enumerate(outline.problems)}
-    twins = [(position[p.twin_of, p.dim], index) for index, p in enumerate(outline.problems) if p.twin_of is not None]
-    twins = [pair for pair in twins if outline.problems[pair[0]].optimum is not None]
+def centre_bias(data: SweepData, run_index: RunIndex) -> tuple[dict[str, pd.DataFrame], list[Statement]]:
+    sweep = data.info
+    if not sweep.analysis.centre_bias:
+        return {}, _hint(sweep)
+    position = {(problem.label, problem.dim): index for index, problem in enumerate(sweep.problems)}
+    twins = [(position[p.twin_of, p.dim], index) for index, p in enumerate(sweep.problems) if p.twin_of is not None]
+    twins = [pair for pair in twins if sweep.problems[pair[0]].optimum is not None]
     if not twins:
         return {}, [Statement("centre_bias", "Centre bias was not tested: no problem has a known optimum to shift.")]
-    errors = floats(study.runs["error"])
+    errors = floats(data.runs["error"])
     rows: list[tuple[Any, ...]] = []
     statements = []
-    for index, own in rows_by(layout.algorithm):
-        label = outline.algorithms[index].label
-        own = own[layout.usable[own] & layout.distinct[own]]
-        by_problem = {problem: own[positions] for problem, positions in rows_by(layout.problem[own])}
+    for index, own in rows_by(run_index.algorithm):
+        label = sweep.algorithms[index].label
+        own = own[run_index.usable[own] & run_index.distinct[own]]
+        by_problem = {problem: own[positions] for problem, positions in rows_by(run_index.problem[own])}
         measured = {
             centred: logs
             for centred, shifted in twins
             if centred in by_problem and shifted in by_problem
-            if (logs := _log_errors(by_problem[centred], by_problem[shifted], errors, layout, outline, centred))
+            if (logs := _log_errors(by_problem[centred], by_problem[shifted], errors, run_index, sweep, centred))
         }
         for centred, logs in measured.items():
-            problem = outline.problems[centred]
+            problem = sweep.problems[centred]
             rows.append((label, problem.label, problem.dim, *_ratio([logs])))
         if measured:
             ratio, low, high, *errors_seen, verdict = _ratio(list(measured.values()))
             rows.append((label, ALL, None, ratio, low, high, *errors_seen, verdict))
-            where = problem_name(outline, *measured) if len(measured) == 1 else counted(len(measured), "problem")
+            where = problem_name(sweep, *measured) if len(measured) == 1 else counted(len(measured), "problem")
             statements.append(Statement("centre_bias", _sentence(label, where, ratio, low, high, verdict), label))
     columns = "algorithm problem dim ratio low high centred_error shifted_error verdict"
     return {"centre_bias": table(rows, columns)}, statements
 
 
 def _log_errors(
-    centred: Ints, shifted: Ints, errors: Floats, layout: Layout, outline: Outline, problem: int
+    centred: Ints, shifted: Ints, errors: Floats, run_index: RunIndex, sweep: SweepInfo, problem: int
 ) -> list[Floats]:
     """For each of the two, each seed's mean log10 error over the configurations that both have."""
-    common = np.intersect1d(layout.point[centred], layout.point[shifted])
-    sides = [rows[np.isin(layout.point[rows], common)] for rows in (centred, shifted)]
-    optimum = outline.problems[problem].optimum or 0.0
-    floor = error_floor(errors[np.concatenate(sides)], optimum, outline.analysis.precision)
-    logs = [pd.Series(np.log10(np.maximum(errors[rows], floor))).groupby(layout.run[rows]).mean() for rows in sides]
+    common = np.intersect1d(run_index.point[centred], run_index.point[shifted])
+    sides = [rows[np.isin(run_index.point[rows], common)] for rows in (centred, shifted)]
+    optimum = sweep.problems[problem].optimum or 0.0
+    floor = error_floor(errors[np.concatenate(sides)], optimum, sweep.analysis.precision)
+    logs = [pd.Series(np.log10(np.maximum(errors[rows], floor))).groupby(run_index.run[rows]).mean() for rows in sides]
     return [side.to_numpy() for side in logs] if len(common) else []
 
 
@@ -90,8 +91,8 @@ def _sentence(label: str, where: str, ratio: float, low: float, high: float, ver
     return f"{label} may be drawn to the centre: {change}. More runs would place that above or below {_THRESHOLD}."
 
 
-def _hint(outline: Outline) -> list[Statement]:
-    if not all(problem.centred for problem in outline.problems):
+def _hint(sweep: SweepInfo) -> list[Statement]:
+    if not all(problem.centred for problem in sweep.problems):
         return []
     text = (
         "Every problem here has its optimum at the centre of its box, which flatters many algorithms; "

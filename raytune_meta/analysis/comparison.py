@@ -9,12 +9,13 @@ import pandas as pd
 from scipy.special import ndtr
 
 from raytune_meta.analysis.findings import BETTER, EFFECT, NO_EFFECT, NOT_TOLD_APART, WORSE, Statement
-from raytune_meta.analysis.inference import holm, midranks
-from raytune_meta.analysis.layout import Floats, Layout, rows_by, table
+from raytune_meta.analysis.inference import holm
 from raytune_meta.analysis.rank_tests import critical_difference, friedman, rank_sum, signed_rank
+from raytune_meta.analysis.run_index import RunIndex, table
 from raytune_meta.analysis.sentences import MOST_HEADLINES
 from raytune_meta.analysis.wording import counted, listing, p_text, problem_name, spell
-from raytune_meta.study import Outline, Study
+from raytune_meta.model import SweepData, SweepInfo
+from raytune_meta.util.arrays import Floats, midranks, rows_by
 
 _MOST_CONFIGURATIONS = 40  # beyond this, no test between pairs would survive its correction
 _UNEQUAL = 1.1  # a ratio of evaluations
@@ -39,23 +40,23 @@ class _Field:
         return math.comb(len(self.labels), 2)
 
 
-def compare(study: Study, layout: Layout, response: Floats) -> tuple[dict[str, pd.DataFrame], list[Statement]]:
-    outline = study.outline
-    field = _field(study, layout, response)
+def compare(data: SweepData, run_index: RunIndex, response: Floats) -> tuple[dict[str, pd.DataFrame], list[Statement]]:
+    sweep = data.info
+    field = _field(data, run_index, response)
     if len(field.labels) < 2 or not field.problems:
         return {}, []
-    significance = outline.analysis.significance
+    significance = sweep.analysis.significance
     ranks = np.array([midranks(row) for row in field.means])
     order = np.argsort(ranks.mean(axis=0), kind="stable").tolist()
     tables = _over_problems(field, ranks, order, significance) if len(field.problems) > 1 else {}
-    tables |= _on_each_problem(field, order, outline)
+    tables |= _on_each_problem(field, order, sweep)
 
     statements = []
-    if len(outline.algorithms) > 1:  # one algorithm's configurations are told problem by problem already
+    if len(sweep.algorithms) > 1:  # one algorithm's configurations are told problem by problem already
         each = np.split(np.arange(len(tables["rank_sum"])), len(field.problems))
         for problem, samples, rows in zip(field.problems, field.samples, each, strict=True):
-            text = f"{problem_name(outline, problem)}: {_duels(tables['rank_sum'].iloc[rows], field, samples, outline)}"
-            info, few = outline.problems[problem], len(field.problems) <= MOST_HEADLINES
+            text = f"{problem_name(sweep, problem)}: {_duels(tables['rank_sum'].iloc[rows], field, samples, sweep)}"
+            info, few = sweep.problems[problem], len(field.problems) <= MOST_HEADLINES
             statements.append(Statement("comparison", text, problem=info.label, dim=info.dim, headline=few))
     if len(field.problems) > 1:
         statements.append(Statement("comparison", _overall(tables, field, significance)))
@@ -64,32 +65,34 @@ def compare(study: Study, layout: Layout, response: Floats) -> tuple[dict[str, p
     return tables, statements
 
 
-def _field(study: Study, layout: Layout, response: Floats) -> _Field:
-    outline = study.outline
-    by_configuration = outline.design.kind in ("grid", "oat") and layout.point.max() < _MOST_CONFIGURATIONS
+def _field(data: SweepData, run_index: RunIndex, response: Floats) -> _Field:
+    sweep = data.info
+    by_configuration = sweep.design.kind in ("grid", "oat") and run_index.point.max() < _MOST_CONFIGURATIONS
     _, first, contender = np.unique(
-        layout.point if by_configuration else layout.algorithm, return_index=True, return_inverse=True
+        run_index.point if by_configuration else run_index.algorithm, return_index=True, return_inverse=True
     )
-    algorithms = [outline.algorithms[position] for position in layout.algorithm[first]]
+    algorithms = [sweep.algorithms[position] for position in run_index.algorithm[first]]
     labels = []
     for row, algorithm in zip(first, algorithms, strict=True):
-        values = [(factor, study.runs[f"params_{factor.name}"].iloc[row]) for factor in algorithm.factors]
+        values = [(factor, data.runs[f"params_{factor.name}"].iloc[row]) for factor in algorithm.factors]
         settings = ", ".join(f"{factor.name}={spell(value, factor)}" for factor, value in values if pd.notna(value))
         labels.append(f"{algorithm.label} ({settings})" if by_configuration and settings else algorithm.label)
 
     problems, samples, unequal = [], [], 1.0
-    evaluations = study.runs["evaluations"].to_numpy(float, na_value=0.0) * layout.finished
-    for problem, rows in rows_by(layout.problem) if len(labels) > 1 else ():
+    evaluations = data.runs["evaluations"].to_numpy(float, na_value=0.0) * run_index.finished
+    for problem, rows in rows_by(run_index.problem) if len(labels) > 1 else ():
         groups = [rows[own] for _, own in rows_by(contender[rows])]
-        if len(groups) == len(labels) and outline.problems[problem].twin_of is None:
+        if len(groups) == len(labels) and sweep.problems[problem].twin_of is None:
             problems.append(problem)
-            samples.append([_mean_by_seed(response[group], layout.run[group]) for group in groups])
-            spent = [most for _, own in rows_by(layout.algorithm[rows]) if (most := evaluations[rows[own]].max()) > 1]
+            samples.append([_mean_by_seed(response[group], run_index.run[group]) for group in groups])
+            spent = [
+                most for _, own in rows_by(run_index.algorithm[rows]) if (most := evaluations[rows[own]].max()) > 1
+            ]
             unequal = max(unequal, max(spent, default=1) / min(spent, default=1))
     caveats = []
     if not by_configuration and any(algorithm.factors for algorithm in algorithms):
         caveats.append("Each algorithm is compared by its average over the configurations tried, not by its best.")
-    if unequal > _UNEQUAL and "iterations" in outline.budget:
+    if unequal > _UNEQUAL and "iterations" in sweep.budget:
         caveats.append(
             f"Some algorithms used up to {unequal:.3g} times the evaluations of others; "
             "`budget: {evaluations: N}` would make the comparison fair."
@@ -142,29 +145,29 @@ def _over_problems(field: _Field, ranks: Floats, order: list[int], significance:
     }
 
 
-def _on_each_problem(field: _Field, order: list[int], outline: Outline) -> dict[str, pd.DataFrame]:
+def _on_each_problem(field: _Field, order: list[int], sweep: SweepInfo) -> dict[str, pd.DataFrame]:
     best, rest = order[0], order[1:]
     rows = [
         (info.label, info.dim, field.labels[i], field.labels[best], *rank_sum(samples[i], samples[best]))
-        for info, samples in zip((outline.problems[p] for p in field.problems), field.samples, strict=True)
+        for info, samples in zip((sweep.problems[p] for p in field.problems), field.samples, strict=True)
         for i in rest
     ]
     tests = table(rows, "problem dim contender against a p_value")
     # The data chose the best, so every pair that might have been tested counts.
     tests["p_adjusted"] = holm(tests["p_value"].to_numpy(), field.pairs * len(field.problems))
-    verdicts = _verdicts(tests["p_adjusted"], tests["a"] > 0.5, outline.analysis.significance)
+    verdicts = _verdicts(tests["p_adjusted"], tests["a"] > 0.5, sweep.analysis.significance)
     tests["verdict"] = verdicts
     counts = [(verdicts.reshape(-1, len(rest)) == verdict).sum(axis=0) for verdict in (BETTER, NOT_TOLD_APART, WORSE)]
     records = [(field.labels[i], field.labels[best], *record) for i, *record in zip(rest, *counts, strict=True)]
     return {"rank_sum": tests, "win_tie_loss": table(records, "contender against wins ties losses")}
 
 
-def _duels(tests: pd.DataFrame, field: _Field, samples: list[Floats], outline: Outline) -> str:
+def _duels(tests: pd.DataFrame, field: _Field, samples: list[Floats], sweep: SweepInfo) -> str:
     runs = min(len(sample) for sample in samples)
     if not np.ptp(np.concatenate(samples)):
         return "every run gave the same result, so none is better than another."
     clearest = rank_sum(np.arange(float(runs)), np.arange(float(runs)) + runs)[1]
-    too_few = clearest * field.pairs * len(field.problems) > outline.analysis.significance
+    too_few = clearest * field.pairs * len(field.problems) > sweep.analysis.significance
     if too_few and (tests["verdict"] == NOT_TOLD_APART).all():
         return f"with {counted(runs, 'run')} each, no difference could pass a test; raise `runs`."
     return _relations(tests["against"].iloc[0], tests["contender"], tests["verdict"], (WORSE, BETTER)) + "."

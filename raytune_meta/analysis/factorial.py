@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from raytune_meta.analysis.cube import Estimate, ResponseCube, noise_estimate, variance_interval
 from raytune_meta.analysis.inference import either, mean_test, sign_flip_test
 from raytune_meta.analysis.jackknife import cross, ratio, seed_variance
-from raytune_meta.analysis.layout import Flags, Floats, Ints
-from raytune_meta.analysis.panel import Estimate, Panel, noise_estimate, variance_interval
-from raytune_meta.study import Factor
+from raytune_meta.model import Factor
+from raytune_meta.util.arrays import Flags, Floats, Ints
 
 
 class _Term(NamedTuple):
@@ -20,46 +20,46 @@ class _Term(NamedTuple):
     df: int
 
 
-def grid_estimates(panel: Panel) -> list[Estimate]:
+def grid_estimates(cube: ResponseCube) -> list[Estimate]:
     """Main effects and pairwise interactions in a full grid. A conditional factor counts where it is active."""
-    codes = level_codes(panel)
+    codes = level_codes(cube)
     weights = grid_weights(codes)
-    varied = [j for j in range(len(panel.factors)) if codes[:, j].max() > 0]
-    pairs = [(i, j) for i, j in itertools.combinations(varied, 2) if not _governs(panel.factors, i, j)]
+    varied = [j for j in range(len(cube.factors)) if codes[:, j].max() > 0]
+    pairs = [(i, j) for i, j in itertools.combinations(varied, 2) if not _governs(cube.factors, i, j)]
     terms = []
     for term in [*((j,) for j in varied), *pairs]:
         active = (codes[:, term] >= 0).all(axis=1)
         if active.any():
-            terms.append(_term(panel, term, codes, weights * active))
-    centred = panel.y - np.einsum("c,pcs->ps", weights, panel.y)[:, None]
+            terms.append(_term(cube, term, codes, weights * active))
+    centred = cube.y - np.einsum("c,pcs->ps", weights, cube.y)[:, None]
     signal, noise = (
-        np.einsum("c,pcs->ps", weights, x)[:, None] for x in (cross(centred, centred), seed_variance(panel.y))
+        np.einsum("c,pcs->ps", weights, x)[:, None] for x in (cross(centred, centred), seed_variance(cube.y))
     )
-    return _estimates(panel, terms, signal, noise)
+    return _estimates(cube, terms, signal, noise)
 
 
-def oat_estimates(panel: Panel) -> list[Estimate]:
+def oat_estimates(cube: ResponseCube) -> list[Estimate]:
     """Each factor's variance along its own line, as a share of their sum and the noise."""
     terms = []
-    for j, factor in enumerate(panel.factors):
-        line = on_line(panel, factor)
+    for j, factor in enumerate(cube.factors):
+        line = on_line(cube, factor)
         if line.sum() > 1:
-            codes = np.zeros((len(line), len(panel.factors)), np.intp)
+            codes = np.zeros((len(line), len(cube.factors)), np.intp)
             codes[line, j] = np.arange(line.sum())
-            terms.append(_term(panel, (j,), codes, line / line.sum()))
+            terms.append(_term(cube, (j,), codes, line / line.sum()))
     if not terms:
         return []
     signal = np.sum([_variance(term) for term in terms], axis=0)
-    return _estimates(panel, terms, signal, seed_variance(panel.y).mean(axis=1, keepdims=True))
+    return _estimates(cube, terms, signal, seed_variance(cube.y).mean(axis=1, keepdims=True))
 
 
-def on_line(panel: Panel, factor: Factor) -> Flags:
-    return np.array([f",{factor.name}," in f",{varied}," for varied in panel.points["design_varied"].tolist()])
+def on_line(cube: ResponseCube, factor: Factor) -> Flags:
+    return np.array([f",{factor.name}," in f",{varied}," for varied in cube.points["design_varied"].tolist()])
 
 
-def level_codes(panel: Panel) -> Ints:
+def level_codes(cube: ResponseCube) -> Ints:
     """(points, factors): values numbered in order of appearance, and -1 where a factor is inactive."""
-    return np.column_stack([pd.factorize(panel.column(factor))[0] for factor in panel.factors])
+    return np.column_stack([pd.factorize(cube.column(factor))[0] for factor in cube.factors])
 
 
 def grid_weights(codes: Ints) -> Floats:
@@ -67,14 +67,14 @@ def grid_weights(codes: Ints) -> Floats:
     return np.where(codes >= 0, 1 / np.maximum(codes.max(axis=0) + 1, 1), 1.0).prod(axis=1)
 
 
-def is_full_grid(panel: Panel) -> bool:
-    return abs(grid_weights(level_codes(panel)).sum() - 1) < 1e-9
+def is_full_grid(cube: ResponseCube) -> bool:
+    return abs(grid_weights(level_codes(cube)).sum() - 1) < 1e-9
 
 
-def full_grid_within(panel: Panel) -> Panel:
+def full_grid_within(cube: ResponseCube) -> ResponseCube:
     """Drops the values with the most combinations missing, until none is missing."""
-    while not is_full_grid(panel):
-        codes = level_codes(panel)
+    while not is_full_grid(cube):
+        codes = level_codes(cube)
         weights = grid_weights(codes)
         candidates = []
         for column in codes.T[codes.max(axis=0) > 0]:
@@ -82,8 +82,8 @@ def full_grid_within(panel: Panel) -> Panel:
             fullness = np.round(mass / mass.max(), 9)
             emptiest = np.flatnonzero(fullness == fullness.min()) if fullness.min() < 1 else [len(mass) - 1]
             candidates.append((fullness.min(), ~np.isin(column, emptiest)))
-        panel = panel.take(min(candidates, key=lambda candidate: candidate[0])[1])
-    return panel
+        cube = cube.take(min(candidates, key=lambda candidate: candidate[0])[1])
+    return cube
 
 
 def cell_means(values: Floats, cells: Ints, weights: Floats) -> Floats:
@@ -101,26 +101,26 @@ def _governs(factors: tuple[Factor, ...], i: int, j: int) -> bool:
     return i in parents or any(_governs(factors, i, k) for k in parents)
 
 
-def _term(panel: Panel, term: tuple[int, ...], codes: Ints, weights: Floats) -> _Term:
+def _term(cube: ResponseCube, term: tuple[int, ...], codes: Ints, weights: Floats) -> _Term:
     shape = tuple(codes[:, term].max(axis=0) + 1)
     cells = np.ravel_multi_index(tuple(np.maximum(codes[:, term], 0).T), shape)
 
     def contrast(values: Floats) -> Floats:
-        means = cell_means(values, cells, weights).reshape(len(values), *shape, panel.seeds)
+        means = cell_means(values, cells, weights).reshape(len(values), *shape, cube.seeds)
         for axis in range(1, 1 + len(term)):
             means = means - means.mean(axis=axis, keepdims=True)
-        return means.reshape(len(values), -1, panel.seeds) * np.sqrt(weights.sum() / np.prod(shape))
+        return means.reshape(len(values), -1, cube.seeds) * np.sqrt(weights.sum() / np.prod(shape))
 
-    names = tuple(panel.factors[j].name for j in term)
-    df = len(panel.y) * int(np.prod(np.subtract(shape, 1)))
-    return _Term(names, contrast(panel.y), contrast(panel.ranks) if len(term) == 1 else None, df)
+    names = tuple(cube.factors[j].name for j in term)
+    df = len(cube.y) * int(np.prod(np.subtract(shape, 1)))
+    return _Term(names, contrast(cube.y), contrast(cube.ranks) if len(term) == 1 else None, df)
 
 
 def _variance(term: _Term) -> Floats:
     return cross(term.contrast, term.contrast).sum(axis=1, keepdims=True)
 
 
-def _estimates(panel: Panel, terms: list[_Term], signal: Floats, noise: Floats) -> list[Estimate]:
+def _estimates(cube: ResponseCube, terms: list[_Term], signal: Floats, noise: Floats) -> list[Estimate]:
     total = signal + noise
     estimates = []
     for term in terms:
@@ -128,13 +128,13 @@ def _estimates(panel: Panel, terms: list[_Term], signal: Floats, noise: Floats) 
         estimate = Estimate(":".join(term.names), "variance_share", float(share[0, 0]))
         if len(term.names) == 2:
             estimate = estimate._replace(first=term.names[0], second=term.names[1])
-        if panel.seeds == 1:
+        if cube.seeds == 1:
             estimates.append(estimate._replace(note="one run cannot tell an effect from noise"))
             continue
-        bias = term.contrast.var(axis=2, ddof=1).sum(axis=1) / panel.seeds
+        bias = term.contrast.var(axis=2, ddof=1).sum(axis=1) / cube.seeds
         p_value = mean_test(term.contrast, term.df)
         value, low, high = variance_interval(share, bias, total, term.df, p_value)
         if term.of_ranks is not None:
             p_value = float(either(p_value, sign_flip_test(term.of_ranks)))
         estimates.append(estimate._replace(value=value, low=low, high=high, p_value=p_value))
-    return [*estimates, noise_estimate(noise, total, panel.y)] if terms else []
+    return [*estimates, noise_estimate(noise, total, cube.y)] if terms else []

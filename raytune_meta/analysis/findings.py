@@ -68,7 +68,7 @@ class Statement:
 
 @dataclass(frozen=True)
 class Findings:
-    """`responses` is `Study.runs`, row for row, with these columns added:
+    """`responses` is `SweepData.runs`, row for row, with these columns added:
 
     - `response`: what was analysed, lower being better. Failed and infeasible runs stand behind all others.
     - `response_name`, the same throughout a problem: `log_error` (log10), `value` (negated if maximised), `aocc`

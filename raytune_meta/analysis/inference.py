@@ -7,16 +7,10 @@ independent; the rows of one seed need not be, which is how shared seeds are all
 import numpy as np
 from scipy.special import chdtrc, fdtrc, stdtr
 
-from raytune_meta.analysis.layout import Floats
+from raytune_meta.util.arrays import Floats
 
 NEGLIGIBLE = 1e-9  # in standard deviations of the response: what rounding leaves of an exact zero
 _AGREED = 0.02  # a p-value that three seeds can reach
-
-
-def midranks(values: Floats) -> Floats:
-    """Ranks from 1, ties sharing their mean."""
-    _, index, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return (np.cumsum(counts) - (counts - 1) / 2)[index].reshape(values.shape)
 
 
 def holm(p_values: Floats, family: int | None = None) -> Floats:

@@ -9,7 +9,7 @@ gives replicates, and their scatter gives the interval. An axis of length 1 is n
 import numpy as np
 from scipy.special import fdtri, ndtri, stdtrit
 
-from raytune_meta.analysis.layout import Floats, Ints
+from raytune_meta.util.arrays import Floats, Ints
 
 Interval = tuple[float, float, float]  # the estimate, and its 95 % limits
 _NO_VARIANCE = 1e-12  # of a response whose standard deviation is 1

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from raytune_meta.analysis.additive_fit import positions
+from raytune_meta.analysis.cube import ResponseCube
 from raytune_meta.analysis.factorial import cell_means
 from raytune_meta.analysis.inference import NEGLIGIBLE, above_zero, either, holm, rows_above_zero
 from raytune_meta.analysis.jackknife import t_quantile
-from raytune_meta.analysis.layout import Floats, Ints, floats
-from raytune_meta.analysis.panel import Panel
-from raytune_meta.analysis.scattered import positions
 from raytune_meta.analysis.wording import apart, rounded, spell
-from raytune_meta.study import Factor
+from raytune_meta.model import Factor
+from raytune_meta.util.arrays import Floats, Ints, floats
 
 _STRETCHES = 5
 _MOST_LISTED = 10  # a sampled factor with more numbers than this is cut into stretches
@@ -34,26 +34,26 @@ class Levels:
     medians: tuple[float, float]  # of the response, at the best and at the worst
 
 
-def compare_levels(panel: Panel, factor: Factor, weights: Floats, sampled: bool) -> Levels | None:
+def compare_levels(cube: ResponseCube, factor: Factor, weights: Floats, sampled: bool) -> Levels | None:
     """`weights` is 0 for points that do not count. In a `sampled` design, the other factors' luck adds to the error."""
-    weights = weights * panel.column(factor).notna().to_numpy()
+    weights = weights * cube.column(factor).notna().to_numpy()
     counted = weights > 0
     codes = np.zeros(len(weights), np.intp)
-    codes[counted], labels, position = _cut(factor, panel.column(factor)[counted], sampled)
+    codes[counted], labels, position = _cut(factor, cube.column(factor)[counted], sampled)
     if len(labels) < 2:
         return None
-    means, rank_means = (cell_means(values, codes, weights).mean(axis=0) for values in (panel.y, panel.ranks))
+    means, rank_means = (cell_means(values, codes, weights).mean(axis=0) for values in (cube.y, cube.ranks))
     mean = means.mean(axis=1)
     best, worst = int(mean.argmin()), int(mean.argmax())
 
     variance, df, p_values = np.zeros(len(mean)), np.inf, np.full(len(mean), np.nan)
-    runs = np.bincount(codes[counted]) * len(panel.y) * panel.seeds
-    if panel.seeds > 1 and (not sampled or _seeds_disagree(panel.y[:, counted], means, runs)):
-        variance, df = means.var(axis=1, ddof=1) / panel.seeds, panel.seeds - 1
+    runs = np.bincount(codes[counted]) * len(cube.y) * cube.seeds
+    if cube.seeds > 1 and (not sampled or _seeds_disagree(cube.y[:, counted], means, runs)):
+        variance, df = means.var(axis=1, ddof=1) / cube.seeds, cube.seeds - 1
         by_mean = np.clip(2 * rows_above_zero(means - means[best]), 2.0 ** (1 - runs - runs[best]), 1.0)
         p_values = either(by_mean, _signs_above_zero(rank_means - rank_means[best]))
     if sampled:
-        pulls = _pulls(panel, codes[counted], np.flatnonzero(counted), mean)
+        pulls = _pulls(cube, codes[counted], np.flatnonzero(counted), mean)
         spare = max(np.count_nonzero(pulls, axis=0).min() - 1, 1)
         by_points = above_zero(mean - mean[best], np.square(pulls - pulls[:, [best]]).sum(axis=0), spare)
         p_values = np.fmax(p_values, np.minimum(2 * by_points, 1.0))
@@ -62,9 +62,9 @@ def compare_levels(panel: Panel, factor: Factor, weights: Floats, sampled: bool)
     p_values[best] = np.nan
     margin = t_quantile(df) * np.sqrt(variance) if np.isfinite(df) else np.full(len(mean), np.nan)
 
-    if len(panel.y) == 1:
-        mean, margin = cell_means(panel.response, codes, weights)[0].mean(axis=1), margin * panel.spread.item()
-    at_best, at_worst = (panel.response[:, counted & (codes == level)] for level in (best, worst))
+    if len(cube.y) == 1:
+        mean, margin = cell_means(cube.response, codes, weights)[0].mean(axis=1), margin * cube.spread.item()
+    at_best, at_worst = (cube.response[:, counted & (codes == level)] for level in (best, worst))
     return Levels(
         labels,
         position,
@@ -109,13 +109,13 @@ def _seeds_disagree(y: Floats, means: Floats, runs: Ints) -> bool:
     return bool(noise > NEGLIGIBLE**2 and chdtrc((len(means) - 1) * (seeds - 1), scatter / noise) < 0.05)
 
 
-def _pulls(panel: Panel, codes: Ints, points: Ints, mean: Floats) -> Floats:
+def _pulls(cube: ResponseCube, codes: Ints, points: Ints, mean: Floats) -> Floats:
     """(sets, levels): how far each independently drawn set of points pulls each level's mean."""
     sizes = np.bincount(codes)
-    pull = (panel.y.mean(axis=(0, 2))[points] - mean[codes]) / np.sqrt(sizes * np.maximum(sizes - 1, 1))[codes]
-    sets = panel.y.shape[1] // panel.slots
+    pull = (cube.y.mean(axis=(0, 2))[points] - mean[codes]) / np.sqrt(sizes * np.maximum(sizes - 1, 1))[codes]
+    sets = cube.y.shape[1] // cube.slots
     pulls = np.zeros((sets, len(mean)))
-    np.add.at(pulls, (points // panel.slots, codes), pull)
+    np.add.at(pulls, (points // cube.slots, codes), pull)
     return pulls
 
 

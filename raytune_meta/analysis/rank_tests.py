@@ -3,8 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
-from raytune_meta.analysis.inference import midranks
-from raytune_meta.analysis.layout import Floats
+from raytune_meta.util.arrays import Floats, midranks
 
 _MOST_EXACT = 50
 

@@ -7,22 +7,23 @@ import numpy as np
 import pandas as pd
 
 from raytune_meta.analysis import factorial
-from raytune_meta.analysis.differences import LEAST_SETS, morris_estimates, sobol_estimates
+from raytune_meta.analysis.additive_fit import scattered_estimates
+from raytune_meta.analysis.cube import Estimate, ResponseCube, gather
 from raytune_meta.analysis.findings import ALL, BEST, EFFECT, NO_EFFECT, NOISE, NOT_TOLD_APART, WORSE
 from raytune_meta.analysis.inference import holm
-from raytune_meta.analysis.layout import Floats, Ints, Layout, rows_by, table
 from raytune_meta.analysis.levels import Levels, compare_levels
-from raytune_meta.analysis.panel import Estimate, Panel, gather
-from raytune_meta.analysis.response import Scale
-from raytune_meta.analysis.scattered import scattered_estimates
-from raytune_meta.study import Factor, Outline, Study
+from raytune_meta.analysis.run_index import RunIndex, table
+from raytune_meta.analysis.sobol_morris import LEAST_SETS, morris_estimates, sobol_estimates
+from raytune_meta.model import Factor, SweepData, SweepInfo
+from raytune_meta.scoring.response import Scale
+from raytune_meta.util.arrays import Floats, Ints, rows_by
 
 MEASURES = {"sobol": ("first_order", "total"), "morris": ("mu_star", "sigma")}  # otherwise variance_share
 TIED, TOO_FEW = "every run gave the same result", "too few finished runs to estimate this"
 
 
 @dataclass
-class Section:
+class ProblemEffects:
     """The findings for one algorithm on one problem, or on several together."""
 
     algorithm: int
@@ -46,38 +47,38 @@ class Section:
         return any(name == parameter for name, _ in self.effects)
 
 
-def find_sensitivity(study: Study, layout: Layout, response: Floats) -> list[Section]:
+def find_sensitivity(data: SweepData, run_index: RunIndex, response: Floats) -> list[ProblemEffects]:
     """For each algorithm with factors, a section for each problem that has runs, then one for all of them."""
-    outline = study.outline
-    described = study.runs[[name for name in study.runs.columns if name.startswith(("params_", "design_"))]]
+    sweep = data.info
+    described = data.runs[[name for name in data.runs.columns if name.startswith(("params_", "design_"))]]
 
-    def examine(algorithm: int, rows: dict[int, Ints]) -> Section:
-        factors = outline.algorithms[algorithm].factors
-        slots = {"sobol": len(factors) + 2, "morris": len(factors) + 1}.get(outline.design.kind, 1)
+    def examine(algorithm: int, rows: dict[int, Ints]) -> ProblemEffects:
+        factors = sweep.algorithms[algorithm].factors
+        slots = {"sobol": len(factors) + 2, "morris": len(factors) + 1}.get(sweep.design.kind, 1)
         every = np.concatenate(list(rows.values()))
-        section = _examine(gather(described, layout, response, every, factors, slots), factors, outline.design.kind)
+        section = _examine(gather(described, run_index, response, every, factors, slots), factors, sweep.design.kind)
         return dataclasses.replace(section, algorithm=algorithm, problems=list(rows))
 
     sections = []
-    for algorithm, own in rows_by(layout.algorithm):
-        if not outline.algorithms[algorithm].factors:
+    for algorithm, own in rows_by(run_index.algorithm):
+        if not sweep.algorithms[algorithm].factors:
             continue
-        rows = {problem: own[positions] for problem, positions in rows_by(layout.problem[own])}
+        rows = {problem: own[positions] for problem, positions in rows_by(run_index.problem[own])}
         singles = [examine(algorithm, {problem: positions}) for problem, positions in rows.items()]
-        poolable = _poolable(singles, outline)
+        poolable = _poolable(singles, sweep)
         if len(poolable) > 1:
             together = examine(algorithm, {one.problems[0]: rows[one.problems[0]] for one in poolable})
         else:
             together = (poolable or singles)[0]
         sections += [*singles, dataclasses.replace(together, pooled=True)]
-    _judge(sections, outline.analysis.significance)
+    _judge(sections, sweep.analysis.significance)
     return sections
 
 
-def sensitivity_table(outline: Outline, sections: list[Section], scales: dict[int, Scale]) -> pd.DataFrame:
+def sensitivity_table(sweep: SweepInfo, sections: list[ProblemEffects], scales: dict[int, Scale]) -> pd.DataFrame:
     rows = []
     for section in sections:
-        place, response = _place(outline, section), _response_name(section, scales)
+        place, response = _place(sweep, section), _response_name(section, scales)
         for estimate, p_adjusted in zip(section.estimates, section.p_adjusted, strict=True):
             verdict = EFFECT if (estimate.parameter, estimate.measure) in section.effects else NO_EFFECT
             verdict = "" if estimate.parameter == NOISE else verdict
@@ -86,12 +87,12 @@ def sensitivity_table(outline: Outline, sections: list[Section], scales: dict[in
     return table(rows, f"algorithm problem dim parameter {measured}")
 
 
-def levels_table(outline: Outline, sections: list[Section], scales: dict[int, Scale]) -> pd.DataFrame:
+def levels_table(sweep: SweepInfo, sections: list[ProblemEffects], scales: dict[int, Scale]) -> pd.DataFrame:
     rows = []
     for section in sections:
-        place, response = _place(outline, section), _response_name(section, scales)
+        place, response = _place(sweep, section), _response_name(section, scales)
         for parameter, levels in section.levels.items():
-            verdicts = np.where(levels.p_adjusted <= outline.analysis.significance, WORSE, NOT_TOLD_APART).tolist()
+            verdicts = np.where(levels.p_adjusted <= sweep.analysis.significance, WORSE, NOT_TOLD_APART).tolist()
             verdicts[levels.best] = BEST
             verdicts = verdicts if section.matters(parameter) else [""] * len(verdicts)
             means = levels.mean, levels.mean - levels.margin, levels.mean + levels.margin
@@ -100,28 +101,28 @@ def levels_table(outline: Outline, sections: list[Section], scales: dict[int, Sc
     return table(rows, "algorithm problem dim parameter level position runs mean low high p_adjusted verdict response")
 
 
-def _examine(panel: Panel | None, factors: tuple[Factor, ...], design: str) -> Section:
-    if panel is None:
-        return Section(0, [], _completed([], factors, design, TOO_FEW))
+def _examine(cube: ResponseCube | None, factors: tuple[Factor, ...], design: str) -> ProblemEffects:
+    if cube is None:
+        return ProblemEffects(0, [], _completed([], factors, design, TOO_FEW))
     listed = all(factor.levels is not None or factor.kind == "int" for factor in factors)
     if design == "grid":
-        panel = factorial.full_grid_within(panel)
-    elif design in ("random", "lhs", "qmc") and listed and factorial.is_full_grid(panel):
+        cube = factorial.full_grid_within(cube)
+    elif design in ("random", "lhs", "qmc") and listed and factorial.is_full_grid(cube):
         design = "grid"  # the sample has met every combination
     sampled = design not in ("grid", "oat")
-    sets = panel.y.shape[1] // panel.slots
-    section = Section(0, [], [], seeds=panel.seeds, samples=sets if sampled else 0, dropped=panel.dropped)
-    if panel.y.shape[1] < 2 or (sampled and sets < LEAST_SETS):
+    sets = cube.y.shape[1] // cube.slots
+    section = ProblemEffects(0, [], [], seeds=cube.seeds, samples=sets if sampled else 0, dropped=cube.dropped)
+    if cube.y.shape[1] < 2 or (sampled and sets < LEAST_SETS):
         return dataclasses.replace(section, estimates=_completed([], factors, design, TOO_FEW))
 
-    weights = factorial.grid_weights(factorial.level_codes(panel)) if design == "grid" else np.ones(panel.y.shape[1])
+    weights = factorial.grid_weights(factorial.level_codes(cube)) if design == "grid" else np.ones(cube.y.shape[1])
     for factor in factors:
         if design == "oat":
-            weights = factorial.on_line(panel, factor).astype(float)
-        if levels := compare_levels(panel, factor, weights, sampled):
+            weights = factorial.on_line(cube, factor).astype(float)
+        if levels := compare_levels(cube, factor, weights, sampled):
             section.levels[factor.name] = levels
-    if not panel.spread.any():
-        section.tied_at = float(panel.response[0, 0, 0])
+    if not cube.spread.any():
+        section.tied_at = float(cube.response[0, 0, 0])
         section.estimates = _completed([], factors, design, TIED)
         return section
     estimate = {
@@ -130,8 +131,8 @@ def _examine(panel: Panel | None, factors: tuple[Factor, ...], design: str) -> S
         "sobol": sobol_estimates,
         "morris": morris_estimates,
     }.get(design, scattered_estimates)
-    section.estimates = _completed(estimate(panel), factors, design, TOO_FEW)
-    section.spread = float(panel.spread.item()) if len(panel.y) == 1 else 1.0
+    section.estimates = _completed(estimate(cube), factors, design, TOO_FEW)
+    section.spread = float(cube.spread.item()) if len(cube.y) == 1 else 1.0
     return section
 
 
@@ -147,19 +148,19 @@ def _completed(estimates: list[Estimate], factors: tuple[Factor, ...], design: s
     return [*rows, *found.values()]
 
 
-def _poolable(singles: list[Section], outline: Outline) -> list[Section]:
+def _poolable(singles: list[ProblemEffects], sweep: SweepInfo) -> list[ProblemEffects]:
     """The user's own problems on which anything varies, bar those that a running sweep has barely begun."""
     informative = [
         section
         for section in singles
-        if outline.problems[section.problems[0]].twin_of is None
+        if sweep.problems[section.problems[0]].twin_of is None
         and any(not np.isnan(estimate.value) for estimate in section.estimates)
     ]
     sizes = [max((levels.runs.sum() for levels in section.levels.values()), default=0) for section in informative]
     return [section for section, size in zip(informative, sizes, strict=True) if 2 * size >= max(sizes)]
 
 
-def _judge(sections: list[Section], significance: float) -> None:
+def _judge(sections: list[ProblemEffects], significance: float) -> None:
     """Holm's correction over the whole sweep."""
     tested = [section for section in sections if not section.repeats_another]
     adjusted = holm(np.array([estimate.p_value for section in tested for estimate in section.estimates], float))
@@ -175,10 +176,10 @@ def _judge(sections: list[Section], significance: float) -> None:
             section.p_adjusted = np.array([estimate.p_value for estimate in section.estimates])
 
 
-def _place(outline: Outline, section: Section) -> tuple[str, str, int | None]:
-    label, problem = outline.algorithms[section.algorithm].label, outline.problems[section.problems[0]]
+def _place(sweep: SweepInfo, section: ProblemEffects) -> tuple[str, str, int | None]:
+    label, problem = sweep.algorithms[section.algorithm].label, sweep.problems[section.problems[0]]
     return (label, ALL, None) if section.pooled else (label, problem.label, problem.dim)
 
 
-def _response_name(section: Section, scales: dict[int, Scale]) -> str:
+def _response_name(section: ProblemEffects, scales: dict[int, Scale]) -> str:
     return "standardised" if len(section.problems) > 1 else scales[section.problems[0]].name

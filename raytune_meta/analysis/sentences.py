@@ -5,34 +5,36 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from raytune_meta.analysis.differences import NO_SIGNAL
+from raytune_meta.analysis.cube import Estimate
 from raytune_meta.analysis.findings import NOISE, Statement, Topic
 from raytune_meta.analysis.levels import Levels
-from raytune_meta.analysis.panel import Estimate
-from raytune_meta.analysis.response import Scale, rounding_of
-from raytune_meta.analysis.sensitivity import Section
+from raytune_meta.analysis.sensitivity import ProblemEffects
+from raytune_meta.analysis.sobol_morris import NO_SIGNAL
 from raytune_meta.analysis.wording import apart, listing, p_text, percent, problem_name, rounded
-from raytune_meta.study import Outline
+from raytune_meta.model import SweepInfo
+from raytune_meta.scoring.response import Scale, rounding_of
 
 MOST_HEADLINES = 12
 _WORTH_KNOWING = 0.1  # a share of the variance; an interval from nothing to beyond this has decided nothing
 _UNITS = {"log_error": "the log10 error", "value": "the value", "aocc": "the AOCC", "rank": "the rank"}
 
 
-def sensitivity_statements(outline: Outline, sections: list[Section], scales: dict[int, Scale]) -> list[Statement]:
-    few = sum(len(outline.algorithms[s.algorithm].factors) for s in sections if not s.pooled) <= MOST_HEADLINES
+def sensitivity_statements(
+    sweep: SweepInfo, sections: list[ProblemEffects], scales: dict[int, Scale]
+) -> list[Statement]:
+    few = sum(len(sweep.algorithms[s.algorithm].factors) for s in sections if not s.pooled) <= MOST_HEADLINES
     statements: list[Statement] = []
     for together in (section for section in sections if section.pooled):
         singles = [s for s in sections if s.algorithm == together.algorithm and not s.pooled]
         for section in singles:
             headline = few or section.problems == together.problems
-            statements += _Narrator(outline, section, scales, headline).statements([])
+            statements += _Narrator(sweep, section, scales, headline).statements([])
         if not together.repeats_another:
             pooled = [section for section in singles if section.problems[0] in together.problems]
-            statements += _Narrator(outline, together, scales, True).statements(pooled)
-        tied = [problem_name(outline, s.problems[0]) for s in singles if s.tied_at is not None]
+            statements += _Narrator(sweep, together, scales, True).statements(pooled)
+        tied = [problem_name(sweep, s.problems[0]) for s in singles if s.tied_at is not None]
         if not few and tied and len(singles) > 1:
-            label = outline.algorithms[together.algorithm].label
+            label = sweep.algorithms[together.algorithm].label
             text = (
                 f"On {listing(tied)}, every run of {label} gave the same result, which says nothing about its "
                 "parameters. `analysis: {response: aocc}` compares how fast runs get there."
@@ -41,7 +43,7 @@ def sensitivity_statements(outline: Outline, sections: list[Section], scales: di
     return statements
 
 
-def _tally(found: list[str], singles: list[Section]) -> str:
+def _tally(found: list[str], singles: list[ProblemEffects]) -> str:
     if not singles:
         return ""
     if not found:
@@ -50,15 +52,15 @@ def _tally(found: list[str], singles: list[Section]) -> str:
 
 
 class _Narrator:
-    def __init__(self, outline: Outline, section: Section, scales: dict[int, Scale], headline: bool) -> None:
-        self.outline, self.section, self.headline = outline, section, headline
-        self.algorithm = outline.algorithms[section.algorithm]
-        self.problem = outline.problems[section.problems[0]]
+    def __init__(self, sweep: SweepInfo, section: ProblemEffects, scales: dict[int, Scale], headline: bool) -> None:
+        self.info, self.section, self.headline = sweep, section, headline
+        self.algorithm = sweep.algorithms[section.algorithm]
+        self.problem = sweep.problems[section.problems[0]]
         self.scale = scales[section.problems[0]]
         self.estimates = {(estimate.parameter, estimate.measure): estimate for estimate in section.estimates}
         self.p_adjusted = dict(zip(self.estimates, section.p_adjusted, strict=True))
 
-    def statements(self, singles: list[Section]) -> Iterator[Statement]:
+    def statements(self, singles: list[ProblemEffects]) -> Iterator[Statement]:
         names = [factor.name for factor in self.algorithm.factors]
         if self.section.tied_at is not None:
             yield self._say("sensitivity", self._tie(listing(names, last="or")), names[0] if len(names) == 1 else None)
@@ -68,7 +70,7 @@ class _Narrator:
             names, key=lambda name: (not self.section.matters(name), -np.nan_to_num(self._main(name).value))
         ):
             estimate = self._main(name)
-            found = [problem_name(self.outline, single.problems[0]) for single in singles if single.matters(name)]
+            found = [problem_name(self.info, single.problems[0]) for single in singles if single.matters(name)]
             if self.section.matters(name):
                 text = f"{name} matters{_tally(found, singles)}. {self._size(estimate)} {self._best(name)}"
                 yield self._say("sensitivity", f"{text}{self._exceptions(name, singles)}", name)
@@ -85,13 +87,13 @@ class _Narrator:
     def _say(self, topic: Topic, text: str, parameter: str | None, headline: bool = True) -> Statement:
         section = self.section
         if section.pooled:
-            every = len(section.problems) == sum(problem.twin_of is None for problem in self.outline.problems)
+            every = len(section.problems) == sum(problem.twin_of is None for problem in self.info.problems)
             place = f"{'all' if every else 'the'} {len(section.problems)} problems{'' if every else ' that vary'}"
             place = "both problems" if place == "all 2 problems" else place
-            place = f"{self.algorithm.label} over {place}" if len(self.outline.algorithms) > 1 else f"Over {place}"
+            place = f"{self.algorithm.label} over {place}" if len(self.info.algorithms) > 1 else f"Over {place}"
         else:
-            place = problem_name(self.outline, section.problems[0])
-            place = f"{self.algorithm.label} on {place}" if len(self.outline.algorithms) > 1 else place
+            place = problem_name(self.info, section.problems[0])
+            place = f"{self.algorithm.label} on {place}" if len(self.info.algorithms) > 1 else place
         problem, dim = (None, None) if section.pooled else (self.problem.label, self.problem.dim)
         text = f"{place}: {text.strip()}"
         return Statement(topic, text, self.algorithm.label, problem, dim, parameter, self.headline and headline)
@@ -112,7 +114,7 @@ class _Narrator:
         )
         if not solved:
             return f"every run gave the same result, so no value of {names} is better than another."
-        precision = self.outline.analysis.precision
+        precision = self.info.analysis.precision
         below_precision = precision > rounding_of(optimum)
         reached = f"came within {precision:g} of" if below_precision else "reached"
         finer = ", and `precision: 0` smaller errors" if below_precision else ""
@@ -125,7 +127,7 @@ class _Narrator:
         if note == NO_SIGNAL:
             noise = percent(self.estimates[NOISE, "variance_share"].value)
             return f"no effect of {listing(names, last='or')} was detected: seeds explain {noise} of the variance."
-        mend = " Set `runs` to 10 or more." if self.outline.runs == 1 and not self.section.samples else ""
+        mend = " Set `runs` to 10 or more." if self.info.runs == 1 and not self.section.samples else ""
         return f"nothing can be said about {listing(names, last='or')}: {note}.{mend}"
 
     def _size(self, estimate: Estimate) -> str:
@@ -172,7 +174,7 @@ class _Narrator:
         levels = self.section.levels.get(name)
         if levels is None:
             return ""
-        worse = levels.p_adjusted <= self.outline.analysis.significance
+        worse = levels.p_adjusted <= self.info.analysis.significance
         rivals = [label for i, label in enumerate(levels.labels) if i != levels.best and not worse[i]]
         best = levels.labels[levels.best]
         if not worse.any():
@@ -181,7 +183,7 @@ class _Narrator:
         others = f"{listing(rivals)} cannot be told from it" if rivals else others
         return f"Best {'on average ' if self.section.pooled else ''}is {best}{self._gain(levels)}; {others}."
 
-    def _exceptions(self, name: str, singles: list[Section]) -> str:
+    def _exceptions(self, name: str, singles: list[ProblemEffects]) -> str:
         """The problems on which the value that is best overall is clearly not."""
         if name not in self.section.levels:
             return ""
@@ -190,8 +192,8 @@ class _Narrator:
         for single in singles:
             own = single.levels.get(name)
             if own and single.matters(name) and best in own.labels:
-                beaten = own.p_adjusted[own.labels.index(best)] <= self.outline.analysis.significance
-                losses += [problem_name(self.outline, single.problems[0])] if beaten else []
+                beaten = own.p_adjusted[own.labels.index(best)] <= self.info.analysis.significance
+                losses += [problem_name(self.info, single.problems[0])] if beaten else []
         return f" But another value beats it on {listing(losses)}." if losses else ""
 
     def _gain(self, levels: Levels) -> str:
@@ -203,7 +205,7 @@ class _Narrator:
         if scale.name == "log_error":
             noun, (good, bad) = "error", apart(10**best, 10 ** min(worst, scale.worst))
             if best <= np.log10(scale.floor):
-                given = self.outline.analysis.precision > rounding_of(self.problem.optimum)
+                given = self.info.analysis.precision > rounding_of(self.problem.optimum)
                 good = f"below {scale.floor:g}" if given else "0"
         else:
             noun, (good, bad) = (

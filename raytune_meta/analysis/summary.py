@@ -4,52 +4,53 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv
 
-from raytune_meta.analysis.curves import evaluations_to
-from raytune_meta.analysis.layout import Floats, Ints, Layout, floats, lay_out, parameter_columns
-from raytune_meta.analysis.response import rounding_of
-from raytune_meta.study import Study
+from raytune_meta.analysis.run_index import RunIndex, index_runs, parameter_columns
+from raytune_meta.model import SweepData
+from raytune_meta.scoring.curves import evaluations_to
+from raytune_meta.scoring.response import rounding_of
+from raytune_meta.util.arrays import Floats, Ints, floats
 
 
-def summarise(study: Study, layout: Layout | None = None) -> pd.DataFrame:
+def summarise(data: SweepData, run_index: RunIndex | None = None) -> pd.DataFrame:
     """The mean, std, median, best and worst of the feasible runs' values."""
-    layout = layout or lay_out(study)
-    rows = np.flatnonzero(layout.distinct)
-    summary, cell = _cells(study, layout, rows)
-    usable = layout.usable[rows]
-    values = pd.Series(np.where(usable, layout.value[rows], np.nan))
+    run_index = run_index or index_runs(data)
+    rows = np.flatnonzero(run_index.distinct)
+    summary, cell = _cells(data, run_index, rows)
+    usable = run_index.usable[rows]
+    values = pd.Series(np.where(usable, run_index.value[rows], np.nan))
     groups = values.groupby(cell)
     least, most = groups.min().to_numpy(), groups.max().to_numpy()
     # Scaled by a power of two, which is exact, so that the squares of 1e-200 and 1e200 stay in range.
     exponent = np.frexp(np.fmax(np.abs(least), np.abs(most)))[1]
     scaled = pd.Series(np.ldexp(values.to_numpy(), -exponent[cell])).groupby(cell)
     maximised = np.zeros(len(summary), bool)
-    maximised[cell] = np.array([problem.maximize for problem in study.outline.problems], bool)[layout.problem[rows]]
+    maximised[cell] = np.array([problem.maximize for problem in data.info.problems], bool)[run_index.problem[rows]]
 
-    summary["failed"] = np.bincount(cell[~layout.finished[rows]], minlength=len(summary))
+    summary["failed"] = np.bincount(cell[~run_index.finished[rows]], minlength=len(summary))
     summary["mean"] = np.clip(np.ldexp(scaled.mean().to_numpy(), exponent), least, most)
     with np.errstate(over="ignore"):
         summary["std"] = np.ldexp(scaled.std().to_numpy(), exponent)
     summary["median"] = groups.median().to_numpy()
     summary["best"] = np.where(maximised, most, least)
     summary["worst"] = np.where(maximised, least, most)
-    if any(problem.constrained for problem in study.outline.problems):
+    if any(problem.constrained for problem in data.info.problems):
         summary["feasible"] = np.bincount(cell[usable], minlength=len(summary)) / summary["runs"]
     return summary
 
 
-def success_table(study: Study, layout: Layout) -> pd.DataFrame:
+def success_table(data: SweepData, run_index: RunIndex) -> pd.DataFrame:
     """How often the error reached the target, and the evaluations spent for each success (Hansen's ERT)."""
-    problems, target = study.outline.problems, study.outline.analysis.target
+    problems, target = data.info.problems, data.info.analysis.target
     optimum = np.array([np.nan if problem.optimum is None else problem.optimum for problem in problems])
-    rows = np.flatnonzero(layout.distinct & ~np.isnan(optimum[layout.problem]))
-    success, cell = _cells(study, layout, rows)
-    optimum = optimum[layout.problem[rows]]
-    sign = np.array([-1.0 if problem.maximize else 1.0 for problem in problems])[layout.problem[rows]]
+    rows = np.flatnonzero(run_index.distinct & ~np.isnan(optimum[run_index.problem]))
+    success, cell = _cells(data, run_index, rows)
+    optimum = optimum[run_index.problem[rows]]
+    sign = np.array([-1.0 if problem.maximize else 1.0 for problem in problems])[run_index.problem[rows]]
     allowed = np.maximum(target, rounding_of(optimum))
-    hit = layout.usable[rows] & (sign * (layout.value[rows] - optimum) <= allowed)
+    hit = run_index.usable[rows] & (sign * (run_index.value[rows] - optimum) <= allowed)
 
-    spent = np.nan_to_num(floats(study.runs["evaluations"])[rows])
-    spent[hit] = np.fmin(spent[hit], evaluations_to(study, rows[hit], sign[hit], optimum[hit], allowed[hit]))
+    spent = np.nan_to_num(floats(data.runs["evaluations"])[rows])
+    spent[hit] = np.fmin(spent[hit], evaluations_to(data, rows[hit], sign[hit], optimum[hit], allowed[hit]))
     hits, runs = np.bincount(cell[hit], minlength=len(success)), success["runs"].to_numpy()
     success["target"] = target
     success["success_rate"] = hits / runs
@@ -59,12 +60,12 @@ def success_table(study: Study, layout: Layout) -> pd.DataFrame:
     return success
 
 
-def _cells(study: Study, layout: Layout, rows: Ints) -> tuple[pd.DataFrame, Ints]:
+def _cells(data: SweepData, run_index: RunIndex, rows: Ints) -> tuple[pd.DataFrame, Ints]:
     """The columns that name each configuration and problem, with `runs`; and the cell of each row."""
-    key = layout.algorithm[rows] * len(study.outline.problems) + layout.problem[rows]
-    key = key * (layout.point.max(initial=0) + 1) + layout.point[rows]
+    key = run_index.algorithm[rows] * len(data.info.problems) + run_index.problem[rows]
+    key = key * (run_index.point.max(initial=0) + 1) + run_index.point[rows]
     _, first, cell, runs = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
-    names = study.runs[["algorithm", "problem", "dim", *parameter_columns(study)]].iloc[rows[first]]
+    names = data.runs[["algorithm", "problem", "dim", *parameter_columns(data)]].iloc[rows[first]]
     return names.reset_index(drop=True).assign(runs=runs), cell
 
 

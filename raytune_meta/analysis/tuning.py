@@ -28,10 +28,11 @@ from scipy.special import stdtrit
 
 from raytune_meta.analysis.findings import ALL, BETTER, NOT_TOLD_APART, WORSE, Statement
 from raytune_meta.analysis.inference import holm, mean_test
-from raytune_meta.analysis.layout import Floats, lay_out, table
-from raytune_meta.analysis.response import Scale, responses
+from raytune_meta.analysis.run_index import index_runs, table
 from raytune_meta.analysis.wording import counted, listing, p_text, percent, problem_name, spell
-from raytune_meta.study import AlgorithmInfo, Factor, Outline, Study, Value
+from raytune_meta.model import AlgorithmInfo, Factor, SweepData, SweepInfo, Value
+from raytune_meta.scoring.response import Scale, responses
+from raytune_meta.util.arrays import Floats
 
 _COLUMNS = {
     "validation": "algorithm set problem dim measure runs default_median tuned_median gain low high wins ties losses "
@@ -60,36 +61,36 @@ class _Duel(NamedTuple):
         return np.sign(self.gains) if measure == _WIN_MARGIN else self.gains
 
 
-def winners(study: Study) -> dict[str, dict[str, Value]]:
+def winners(data: SweepData) -> dict[str, dict[str, Value]]:
     """Each algorithm's tuned values, by its label; empty until the tuning runs are done."""
-    if "design_role" not in study.runs:
+    if "design_role" not in data.runs:
         return {}
-    chosen = study.runs[study.runs["design_role"].isin(["tuned", "kept"])]
+    chosen = data.runs[data.runs["design_role"].isin(["tuned", "kept"])]
     found = {}
-    for algorithm in study.outline.algorithms:
+    for algorithm in data.info.algorithms:
         if len(rows := chosen[chosen["algorithm"] == algorithm.label]):
             found[algorithm.label] = _values(rows, algorithm)
     return found
 
 
-def analyse_tuning(study: Study) -> tuple[dict[str, pd.DataFrame], list[Statement]]:
-    if study.runs.empty:
+def analyse_tuning(data: SweepData) -> tuple[dict[str, pd.DataFrame], list[Statement]]:
+    if data.runs.empty:
         return {}, []
-    outline, layout, won = study.outline, lay_out(study), winners(study)
-    response, scales = responses(study, layout)
-    runs = study.runs.assign(position=layout.problem, response=response, usable=layout.usable)
+    sweep, run_index, won = data.info, index_runs(data), winners(data)
+    response, scales = responses(data, run_index)
+    runs = data.runs.assign(position=run_index.problem, response=response, usable=run_index.usable)
     rows: dict[str, list[_Row]] = {name: [] for name in _COLUMNS}
     statements = []
-    for algorithm in outline.algorithms:
+    for algorithm in sweep.algorithms:
         own, winner = runs[runs["algorithm"] == algorithm.label], won.get(algorithm.label)
         tuning, checks = own[own["design_phase"] == "tuning"], own[own["design_phase"] == "validation"]
         by_problem = tuning.groupby("position")["response"]
         tuning = tuning.assign(score=(by_problem.rank() - 0.5) / by_problem.transform("size"))
-        validation = _validation(outline, list(_duels(checks, scales)))
+        validation = _validation(sweep, list(_duels(checks, scales)))
         regions = list(_regions(algorithm, tuning, winner or {}))
         for name, found in zip(_COLUMNS, (validation, _progress(tuning), regions), strict=True):
             rows[name] += [row | {"algorithm": algorithm.label} for row in found]
-        sentences = _sentences(outline, algorithm, winner, tuning, checks, validation)
+        sentences = _sentences(sweep, algorithm, winner, tuning, checks, validation)
         statements += [Statement("tuning", text, algorithm.label) for text in sentences]
         if any(row["verdict"] == BETTER for row in validation):
             statements += _edge_hints(algorithm, regions)
@@ -118,28 +119,28 @@ def _duels(checks: pd.DataFrame, scales: dict[int, Scale]) -> Iterator[_Duel]:
             yield _Duel(position, measure, gains, *(float(np.median(x)) if len(x) else np.nan for x in medians))
 
 
-def _validation(outline: Outline, duels: list[_Duel]) -> list[_Row]:
-    sets = ["shifted" if problem.twin_of else "test" if problem.held_out else "tuning" for problem in outline.problems]
+def _validation(sweep: SweepInfo, duels: list[_Duel]) -> list[_Row]:
+    sets = ["shifted" if problem.twin_of else "test" if problem.held_out else "tuning" for problem in sweep.problems]
     rows = []
     for name in ("tuning", "test", "shifted"):
         if not (members := [duel for duel in duels if sets[duel.problem] == name]):
             continue
-        each = [_gain([duel]) | _describe(outline, duel) for duel in members]
+        each = [_gain([duel]) | _describe(sweep, duel) for duel in members]
         overall: _Row = _gain(members) | {"problem": ALL}
         adjusted = [*holm(np.array([row["p_value"] for row in each])), overall["p_value"]]
         for row, p_adjusted in zip([*each, overall], adjusted, strict=True):
-            told_apart = p_adjusted < outline.analysis.significance
+            told_apart = p_adjusted < sweep.analysis.significance
             verdict = (BETTER if row["gain"] > 0 else WORSE) if told_apart else NOT_TOLD_APART
             rows.append(row | {"set": name, "p_adjusted": p_adjusted, "verdict": verdict})
     return rows
 
 
-def _describe(outline: Outline, duel: _Duel) -> _Row:
-    problem = outline.problems[duel.problem]
+def _describe(sweep: SweepInfo, duel: _Duel) -> _Row:
+    problem = sweep.problems[duel.problem]
     return {
         "problem": problem.label,
         "dim": problem.dim,
-        "name": problem_name(outline, duel.problem),
+        "name": problem_name(sweep, duel.problem),
         "default_median": duel.default_median,
         "tuned_median": duel.tuned_median,
     }
@@ -226,7 +227,7 @@ def _good_range(factor: Factor, values: list[Any], tuned: Any) -> _Row:
 
 
 def _sentences(
-    outline: Outline,
+    sweep: SweepInfo,
     algorithm: AlgorithmInfo,
     winner: dict[str, Value] | None,
     tuning: pd.DataFrame,
@@ -245,7 +246,7 @@ def _sentences(
         yield f"Tuning did not help {label}: nothing beat its default, {setting} ({effort})."
     else:
         yield f"Tuning chose {setting} for {label} ({effort})."
-        if len(checks) < 2 * outline.runs * len(outline.problems):
+        if len(checks) < 2 * sweep.runs * len(sweep.problems):
             yield f"The validation of {label} is unfinished."
         else:
             yield from _verdicts(label, validation)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from raytune_meta.study import Factor, Outline
+from raytune_meta.model import Factor, SweepInfo
 
 
 def spell(value: Any, factor: Factor) -> str:
@@ -18,10 +18,10 @@ def spell(value: Any, factor: Factor) -> str:
     return str(int(value)) if factor.kind == "int" else repr(float(value))
 
 
-def problem_name(outline: Outline, position: int) -> str:
+def problem_name(sweep: SweepInfo, position: int) -> str:
     """The label, with the dimension only if the label alone is ambiguous."""
-    problem = outline.problems[position]
-    shared = sum(other.label == problem.label for other in outline.problems) > 1
+    problem = sweep.problems[position]
+    shared = sum(other.label == problem.label for other in sweep.problems) > 1
     return f"{problem.label} (dim {problem.dim})" if shared else problem.label
 
 

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 
-from raytune_meta.interrupts import exit_when_interrupted
+from raytune_meta.util.interrupts import exit_when_interrupted
 
 _HOW_TO_GO_ON = {
     "sweep": "What had finished is stored: run the same command to go on.",

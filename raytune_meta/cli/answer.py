@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from raytune_meta.cli.terminal import counted, paragraph, table
-from raytune_meta.failures import digest_of_failures
-from raytune_meta.results import Results, write_outputs
+from raytune_meta.sweep.failures import digest_of_failures
+from raytune_meta.sweep.results import Results, write_outputs
 
 _MOST_ROWS, _LEADERS = 160, 3
 _STATISTICS = ("mean", "std", "median", "best", "worst")
@@ -25,20 +25,20 @@ def present(results: Results) -> int:
     if results.tuned:
         print(f"\nTuned settings: {results._folder.best_file}", end="")
     print(f"\nReport: {report}", flush=True)
-    if digest := digest_of_failures(results._study, results._folder):
+    if digest := digest_of_failures(results._data, results._folder):
         print(f"\n{digest}", file=sys.stderr)
     return 1 if digest else 0
 
 
 def _summary(results: Results) -> str:
-    summary, outline = results.summary, results._study.outline
-    if summary.empty or outline.design.kind == "tune":
+    summary, sweep = results.summary, results._data.info
+    if summary.empty or sweep.design.kind == "tune":
         return ""
     file = results._folder.tables / "summary.md"
-    problems = {(problem.label, problem.dim): problem for problem in outline.problems}
-    if outline.design.kind in ("grid", "oat") and len(summary) <= _MOST_ROWS:
+    problems = {(problem.label, problem.dim): problem for problem in sweep.problems}
+    if sweep.design.kind in ("grid", "oat") and len(summary) <= _MOST_ROWS:
         return _table(summary, list(problems))
-    if _LEADERS * len(problems) * len(outline.algorithms) >= min(len(summary), _MOST_ROWS):
+    if _LEADERS * len(problems) * len(sweep.algorithms) >= min(len(summary), _MOST_ROWS):
         return f"The table of means has {counted(len(summary), 'row')}: see {file}."
     signs = [-1 if problems[key].maximize else 1 for key in zip(summary["problem"], summary["dim"], strict=True)]
     ordered = summary.loc[(summary["median"] * signs).sort_values(kind="stable").index]

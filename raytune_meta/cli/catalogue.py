@@ -13,7 +13,7 @@ from raytune_meta.designs import DESIGNS, load_design
 from raytune_meta.errors import InputError, suggest
 from raytune_meta.numerics.chaos import MAPS
 from raytune_meta.problems.base import Definition
-from raytune_meta.run import HANDLING
+from raytune_meta.runs.objective import HANDLING
 
 _WIDEST = 40  # characters of valid values that fit the table
 

@@ -5,10 +5,10 @@ import shlex
 import sys
 from pathlib import Path
 
-from raytune_meta import remote
 from raytune_meta.cli.terminal import counted
+from raytune_meta.cluster import submit as remote
+from raytune_meta.cluster.client import Cluster, JobState, why_it_ended
 from raytune_meta.errors import InputError, SweepError
-from raytune_meta.execution.jobs import Cluster, JobState, why_it_ended
 
 
 def submit(arguments: argparse.Namespace) -> int:
@@ -17,7 +17,7 @@ def submit(arguments: argparse.Namespace) -> int:
     sweep = load_sweep(arguments.file, arguments.assignments)
     if arguments.workers is not None and arguments.workers < 1:
         raise InputError(f"`workers` cannot be {arguments.workers}.\nGive 1 or more, or leave it out for every core.")
-    cluster, name = Cluster(arguments.address), sweep.outline.name
+    cluster, name = Cluster(arguments.address), sweep.info.name
     for warning in sweep.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     job = remote.submit(cluster, remote.Order(sweep, arguments.workers, arguments.retry_failed))
@@ -67,10 +67,10 @@ def fetch(arguments: argparse.Namespace) -> int:
 
 def _answer(folder: Path, cluster: Cluster, job: JobState | None) -> int:
     from raytune_meta.cli.answer import present
-    from raytune_meta.results import load_results
+    from raytune_meta.sweep.results import load_results
 
     results = load_results(folder)
-    done, planned = len(results._study.runs), results._study.planned_runs
+    done, planned = len(results._data.runs), results._data.planned_runs
     status = present(results) if done else 0
     if done >= planned:
         return status
@@ -97,7 +97,7 @@ def _name(given: str) -> str:
     if path.is_file():
         from raytune_meta.spec import load_sweep
 
-        return load_sweep(path).outline.name
+        return load_sweep(path).info.name
     if path.name in ("", ".."):
         raise InputError(f"`{given}` does not name a sweep.\nGive the name that `submit` printed, or the sweep file.")
     return path.name

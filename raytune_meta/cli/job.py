@@ -4,13 +4,13 @@ import sys
 from pathlib import Path
 
 from raytune_meta.cli import reporting_errors
-from raytune_meta.interrupts import exit_when_interrupted
+from raytune_meta.util.interrupts import exit_when_interrupted
 
 
 def _drive(order_file: str, out: str) -> int:
     from raytune_meta.cli.terminal import Progress
-    from raytune_meta.pipeline import execute
-    from raytune_meta.remote import STARTED, unpack
+    from raytune_meta.cluster.submit import STARTED, unpack
+    from raytune_meta.sweep.driver import execute
 
     order, progress, has_started = unpack(Path(order_file).read_bytes()), Progress(), False
 

@@ -10,8 +10,8 @@ from typing import Any
 from raytune_meta.cli.terminal import table
 from raytune_meta.errors import InputError, SweepError
 from raytune_meta.execution.batch import Runner
-from raytune_meta.plan import Planner
 from raytune_meta.spec.single import one_run_of, one_run_sweep
+from raytune_meta.sweep.plan import Planner
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -24,18 +24,18 @@ def run(arguments: argparse.Namespace) -> int:
         sweep, request = one_run_of(Path(arguments.sweep), *names, assignments)
     else:
         sweep, request = one_run_sweep(*names, assignments, arguments.shift, arguments.data)
-    job = Planner(sweep).job(request)
+    group = Planner(sweep).group(request)
     with contextlib.closing(Runner(sweep.workload, isolate_users_code=False)) as runner:
-        record = runner.performer(job)(job, arguments.seed)
+        record = runner.performer(group)(group, arguments.seed)
     if record.status != "ok":
         raise SweepError(f"The run failed.\n{record.message}")
-    outcome, problem = record.outcome, sweep.outline.problems[request.problem]
+    outcome, problem = record.outcome, sweep.info.problems[request.problem]
     shortfall = None if problem.optimum is None else outcome.best_value - problem.optimum
     result: dict[str, Any] = {
-        "algorithm": sweep.outline.algorithms[request.algorithm].label,
+        "algorithm": sweep.info.algorithms[request.algorithm].label,
         "problem": problem.label,
         "dim": problem.dim,
-        "params": job.values,
+        "params": group.values,
         "seed": arguments.seed,
         "best_value": outcome.best_value,
         "error": -shortfall if shortfall and problem.maximize else shortfall,

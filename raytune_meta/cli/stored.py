@@ -7,7 +7,7 @@ from raytune_meta.cli.terminal import counted, duration
 
 def report(arguments: argparse.Namespace) -> int:
     from raytune_meta.cli.answer import present
-    from raytune_meta.results import load_results
+    from raytune_meta.sweep.results import load_results
 
     present(load_results(arguments.folder))
     return 0
@@ -22,9 +22,9 @@ def status(arguments: argparse.Namespace) -> int:
 
     folder = Folder(arguments.folder)
     is_running = folder.is_claimed()  # first, or a sweep that ends just now would seem to have stopped short
-    study = folder.read_study()
-    runs, planned = study.runs, study.planned_runs
-    print(f"{study.outline.name}: {len(runs):,} of {counted(planned, 'run')} done ({len(runs) * 100 // planned}%)")
+    data = folder.read_study()
+    runs, planned = data.runs, data.planned_runs
+    print(f"{data.info.name}: {len(runs):,} of {counted(planned, 'run')} done ({len(runs) * 100 // planned}%)")
     if len(runs):
         ends = ", ".join(f"{count:,} {end}" for end, count in runs["status"].value_counts().items())
         print(f"{ends}; {duration(runs['seconds'].sum())} of work on {counted(runs['node'].nunique(), 'machine')}")

@@ -12,14 +12,14 @@ from raytune_meta.spec import Sweep, load_sweep
 
 def sweep(arguments: argparse.Namespace) -> int:
     sweeps = [load_sweep(file, arguments.assignments) for file in arguments.files]
-    names = [each.outline.name for each in sweeps]
+    names = [each.info.name for each in sweeps]
     if repeated := next((name for name in names if names.count(name) > 1), None):
         raise InputError(
             f"Two of these sweeps are called `{repeated}`, and would share a folder.\nChange one's `name`."
         )
     status = 0
     for position, each in enumerate(sweeps):
-        out = Path(arguments.out, each.outline.name) if arguments.out and len(sweeps) > 1 else arguments.out
+        out = Path(arguments.out, each.info.name) if arguments.out and len(sweeps) > 1 else arguments.out
         if position:
             print(flush=True)
         print(_heading(each), file=sys.stdout if arguments.dry_run or len(sweeps) > 1 else sys.stderr, flush=True)
@@ -34,17 +34,15 @@ def sweep(arguments: argparse.Namespace) -> int:
 
 
 def _heading(sweep: Sweep) -> str:
-    outline = sweep.outline
-    what = ", ".join(algorithm.label for algorithm in outline.algorithms)
-    runs = f"{'at most ' * (outline.design.kind == 'tune')}{counted(sweep.planned_runs, 'run')}"
-    return (
-        f"{outline.name}: {what} on {counted(len(outline.problems), 'problem')}, design {outline.design.kind}, {runs}"
-    )
+    info = sweep.info
+    what = ", ".join(algorithm.label for algorithm in info.algorithms)
+    runs = f"{'at most ' * (info.design.kind == 'tune')}{counted(sweep.planned_runs, 'run')}"
+    return f"{info.name}: {what} on {counted(len(info.problems), 'problem')}, design {info.design.kind}, {runs}"
 
 
 def _run(sweep: Sweep, out: Path | None, arguments: argparse.Namespace) -> int:
     from raytune_meta.cli.answer import present
-    from raytune_meta.pipeline import execute
+    from raytune_meta.sweep.driver import execute
 
     with contextlib.closing(Progress()) as progress:
         workers, address = arguments.workers, arguments.address
@@ -53,13 +51,13 @@ def _run(sweep: Sweep, out: Path | None, arguments: argparse.Namespace) -> int:
 
 
 def _dry_run(sweep: Sweep, out: Path | None, arguments: argparse.Namespace) -> int:
-    from raytune_meta.estimate import estimate
     from raytune_meta.execution.executors import available_cores
     from raytune_meta.store.folder import Folder
+    from raytune_meta.sweep.dry_run import estimate
 
     for warning in sweep.warnings:
         print(f"warning: {warning}", file=sys.stderr)
-    folder = Folder.of_sweep(sweep.outline.name, out)
+    folder = Folder.of_sweep(sweep.info.name, out)
     guess = estimate(sweep, folder)
     cores = available_cores() if arguments.workers is None else max(1, arguments.workers)
     if guess.missing < sweep.planned_runs:

@@ -10,7 +10,7 @@ from collections.abc import Generator, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
-from raytune_meta.study import Factor, Value
+from raytune_meta.model import Factor, Value
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,18 +26,17 @@ class Point(NamedTuple):
 class Request(NamedTuple):
     """Some runs of one configuration on one problem. Equal run numbers on a problem mean equal seeds."""
 
-    algorithm: int  # its position in the outline
+    algorithm: int  # its position in the sweep
     configuration: int  # counted from 0 for each algorithm
     values: Mapping[str, Value]  # of the active factors; one left out takes the algorithm's default
-    problem: int  # its position in the outline
+    problem: int  # its position in the sweep
     runs: range
     tags: Tags = MappingProxyType({})
 
 
-# Yields a round of requests, and is sent their runs: `Study.runs`' measured columns (`best_value`, `error`, `feasible`,
-# `violation`, `evaluations`, `status`), and for the response `aocc` their traces: a row for each run, in the order
-# asked. A sweep that resumes replays its design from the start against the store, so a design must depend on nothing
-# else.
+# Yields a round of requests, and is sent their runs in the order asked: the measured columns of `SweepData.runs`, and
+# their traces if the response is `aocc`. A resumed sweep replays its design against the store, so a design must depend
+# on nothing else.
 Rounds = Generator[list[Request], "pd.DataFrame", None]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from raytune_meta.errors import InputError
-from raytune_meta.study import Factor, Value
+from raytune_meta.model import Factor, Value
 
 
 def levels_of(factor: Factor, design: str) -> Sequence[Value]:

@@ -17,8 +17,8 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 from optuna.storages.journal import BaseJournalBackend, JournalStorage
 from optuna.trial import FrozenTrial, TrialState
 
-from raytune_meta.files import write_atomically
-from raytune_meta.study import Factor, Outline
+from raytune_meta.model import Factor, SweepInfo
+from raytune_meta.util.files import write_atomically
 
 
 class _Lines(BaseJournalBackend):
@@ -34,16 +34,16 @@ class _Lines(BaseJournalBackend):
         self.records += logs
 
 
-def write_journal(path: Path, outline: Outline, responses: pd.DataFrame) -> None:
+def write_journal(path: Path, sweep: SweepInfo, responses: pd.DataFrame) -> None:
     """A study for each algorithm and a trial for each configuration; `responses` is `Findings.responses`."""
     backend = _Lines()
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     try:
         storage = JournalStorage(backend)
-        for algorithm in outline.algorithms:
+        for algorithm in sweep.algorithms:
             study = optuna.create_study(storage=storage, study_name=algorithm.label, direction="minimize")
-            study.set_user_attr("sweep", outline.name)
+            study.set_user_attr("sweep", sweep.name)
             study.set_user_attr("fixed", dict(algorithm.fixed))
             study.add_trials(_trials(algorithm.factors, responses[responses["algorithm"] == algorithm.label]))
     finally:

@@ -10,7 +10,7 @@ import numpy as np
 
 from raytune_meta.designs.base import Point, values_at
 from raytune_meta.designs.sampling import generator, sample_size
-from raytune_meta.study import Factor
+from raytune_meta.model import Factor
 
 DEFAULT_SAMPLES = 32
 _GRID = 4  # values of a range that are visited, as in Morris (1991)

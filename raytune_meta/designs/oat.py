@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from raytune_meta.designs.base import Point
 from raytune_meta.designs.discrete import levels_of, refuse_samples
 from raytune_meta.errors import InputError
-from raytune_meta.study import Factor, Value
+from raytune_meta.model import Factor, Value
 
 
 def count(factors: Sequence[Factor], samples: int | None) -> int:

@@ -9,7 +9,7 @@ from raytune_meta.designs.sampling import (
     space_filling_count,
     space_filling_points,
 )
-from raytune_meta.study import Factor
+from raytune_meta.model import Factor
 
 DEFAULT_SAMPLES = SPACE_FILLING_SAMPLES
 count = space_filling_count

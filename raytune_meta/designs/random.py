@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from raytune_meta.designs.base import Point
 from raytune_meta.designs.sampling import SPACE_FILLING_SAMPLES, generator, space_filling_count, space_filling_points
-from raytune_meta.study import Factor
+from raytune_meta.model import Factor
 
 DEFAULT_SAMPLES = SPACE_FILLING_SAMPLES
 count = space_filling_count

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from raytune_meta.designs.base import Point, values_at
 from raytune_meta.errors import InputError
-from raytune_meta.study import Factor
+from raytune_meta.model import Factor
 
 SPACE_FILLING_SAMPLES = 128
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from raytune_meta.designs.base import Point, values_at
 from raytune_meta.designs.sampling import sample_size, sobol_sequence
-from raytune_meta.study import Factor
+from raytune_meta.model import Factor
 
 DEFAULT_SAMPLES = 256
 

@@ -6,14 +6,14 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from raytune_meta.execution.perform import perform
 from raytune_meta.execution.sandbox import Sandbox
-from raytune_meta.execution.warm_up import warm_up
-from raytune_meta.execution.workload import Columns, Job, Record, Workload, to_columns
+from raytune_meta.runs.perform import perform
+from raytune_meta.runs.warm_up import warm_up
+from raytune_meta.runs.workload import Columns, Record, RunGroup, Workload, to_columns
 
 
 class Batch(NamedTuple):
-    jobs: list[Job]
+    groups: list[RunGroup]
     seconds: float  # no run starts after this long, so a wrong guess at run times cannot hold work hostage
 
 
@@ -26,18 +26,18 @@ class Runner:
         """The records of the batch's first runs: at least one, and all if time allows."""
         deadline = time.perf_counter() + batch.seconds
         records: list[Record] = []
-        for job in batch.jobs:
-            do = self.performer(job)
-            for seed in job.seeds:
-                records.append(do(job, seed))
+        for group in batch.groups:
+            do = self.performer(group)
+            for seed in group.seeds:
+                records.append(do(group, seed))
                 if time.perf_counter() > deadline:
                     return to_columns(records)
         return to_columns(records)
 
-    def performer(self, job: Job) -> Callable[[Job, int], Record]:
-        if self._workload.timeout or (self._isolate and not self._workload.is_built_in(job)):
+    def performer(self, group: RunGroup) -> Callable[[RunGroup, int], Record]:
+        if self._workload.timeout or (self._isolate and not self._workload.is_built_in(group)):
             return self._sandbox.perform
-        warm_up(self._workload, [job])  # so that compiling is not counted as a run's time
+        warm_up(self._workload, [group])  # so that compiling is not counted as a run's time
         return functools.partial(perform, self._workload)
 
     def close(self) -> None:

@@ -14,14 +14,14 @@ from pathlib import Path
 from typing import Protocol
 
 from raytune_meta.errors import SweepError
-from raytune_meta.execution import relay
+from raytune_meta.execution import ray_process
 from raytune_meta.execution.batch import Batch, Runner
 from raytune_meta.execution.child import PACKAGE_PARENT, Child, kill_descendants
-from raytune_meta.execution.command import tail
 from raytune_meta.execution.version import this_version
-from raytune_meta.execution.workload import Columns, Workload
-from raytune_meta.fingerprint import package_fingerprint
-from raytune_meta.interrupts import before_exit, never_swallowed, uninterrupted
+from raytune_meta.runs.command import tail
+from raytune_meta.runs.workload import Columns, Workload
+from raytune_meta.util.fingerprint import package_fingerprint
+from raytune_meta.util.interrupts import before_exit, never_swallowed, uninterrupted
 
 _log = logging.getLogger("raytune_meta")
 _REACH_SECONDS = 22  # for a first sign of a cluster
@@ -102,10 +102,10 @@ class OnRay:
         with uninterrupted():
             scratch = _make_scratch()
             changes = _QUIET_RAY | (_private_ray(scratch) if self.is_local else {})
-            self._child = Child(relay.__name__, inherited | changes, scratch)
+            self._child = Child(ray_process.__name__, inherited | changes, scratch)
         users_own = {"HOME": os.environ.get("HOME")} if self.is_local else {}
         try:
-            self._send(relay.Settings(address, self.cores, str(scratch), package_fingerprint(), users_own))
+            self._send(ray_process.Settings(address, self.cores, str(scratch), package_fingerprint(), users_own))
             self._send(("workload", pickled))
         except BaseException:
             self._child.end()

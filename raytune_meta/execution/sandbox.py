@@ -10,10 +10,10 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from raytune_meta.execution.child import Child, keep_from_children
-from raytune_meta.execution.command import KILLED_FROM_OUTSIDE, how_it_ended, tail
-from raytune_meta.execution.perform import perform, users_functions
-from raytune_meta.execution.warm_up import warm_up
-from raytune_meta.execution.workload import Job, Record, Workload
+from raytune_meta.runs.command import KILLED_FROM_OUTSIDE, how_it_ended, tail
+from raytune_meta.runs.perform import perform, users_functions
+from raytune_meta.runs.warm_up import warm_up
+from raytune_meta.runs.workload import Record, RunGroup, Workload
 from raytune_meta.usercode.bundle import SCRATCH_VARIABLE
 
 _STARTED = "started"
@@ -24,23 +24,23 @@ class Sandbox:
         self._workload = workload
         self._child: Child | None = None
 
-    def perform(self, job: Job, seed: int) -> Record:
-        record, was_killed = self._attempt(job, seed)
-        return self._attempt(job, seed)[0] if was_killed else record
+    def perform(self, group: RunGroup, seed: int) -> Record:
+        record, was_killed = self._attempt(group, seed)
+        return self._attempt(group, seed)[0] if was_killed else record
 
     def close(self) -> None:
         if self._child is not None:
             self._child.end()
             self._child = None
 
-    def _attempt(self, job: Job, seed: int) -> tuple[Record, bool]:
+    def _attempt(self, group: RunGroup, seed: int) -> tuple[Record, bool]:
         timeout, start = self._workload.timeout, time.perf_counter()
         is_new = self._child is None
         child = self._child = self._child or _start()
         try:
             if is_new:
                 child.connection.send(self._workload)
-            child.connection.send((job._replace(seeds=()), seed))
+            child.connection.send((group._replace(seeds=()), seed))
             child.connection.recv()  # the clock starts once it has imported and compiled what the run needs
             start = time.perf_counter()
             if _answers(child, timeout):
@@ -81,12 +81,12 @@ def main(connection: Connection) -> None:
     if workload.working_folder is not None and workload.working_folder.is_dir():
         os.chdir(workload.working_folder)
     while True:
-        job, seed = connection.recv()
+        group, seed = connection.recv()
         os.ftruncate(sys.__stderr__.fileno(), 0)  # type: ignore[union-attr]
         os.lseek(sys.__stderr__.fileno(), 0, os.SEEK_SET)  # type: ignore[union-attr]
-        warm_up(workload, [job])
-        for function in users_functions(workload, job):
+        warm_up(workload, [group])
+        for function in users_functions(workload, group):
             with contextlib.suppress(Exception, SystemExit):  # the run will meet it again, and report it
                 function.load()
         connection.send(_STARTED)
-        connection.send(perform(workload, job, seed))
+        connection.send(perform(workload, group, seed))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from raytune_meta.execution.batch import Batch
 from raytune_meta.execution.executors import Executor
-from raytune_meta.execution.workload import Columns, Job, joined
+from raytune_meta.runs.workload import Columns, RunGroup, joined
 
 _LONGEST_BATCH = 0.5  # seconds; a Ray task costs about 2 ms
 _SHRINKAGE = 12  # how many times shorter the last batches are
@@ -22,29 +22,29 @@ MOST_CELLS_TIMED = 256  # beyond this many, jobs of a kind share one estimate
 
 
 class Finished(NamedTuple):
-    jobs: list[Job]  # cut to the seeds that were run
+    groups: list[RunGroup]  # cut to the seeds that were run
     columns: Columns
 
 
 @dataclass
-class _Group:
+class _Queue:
     """Jobs that are thought to take equally long."""
 
-    jobs: deque[Job] = field(default_factory=deque)
+    groups: deque[RunGroup] = field(default_factory=deque)
     runs: int = 0
     seconds: float | None = None  # a run
     probes: int = 0
 
-    def take(self, most: int) -> list[Job]:
+    def take(self, most: int) -> list[RunGroup]:
         taken = []
-        while most and self.jobs:
-            job = self.jobs.popleft()
-            if len(job.seeds) > most:
-                self.jobs.appendleft(job._replace(seeds=job.seeds[most:]))
-                job = job._replace(seeds=job.seeds[:most])
-            taken.append(job)
-            most -= len(job.seeds)
-            self.runs -= len(job.seeds)
+        while most and self.groups:
+            group = self.groups.popleft()
+            if len(group.seeds) > most:
+                self.groups.appendleft(group._replace(seeds=group.seeds[most:]))
+                group = group._replace(seeds=group.seeds[:most])
+            taken.append(group)
+            most -= len(group.seeds)
+            self.runs -= len(group.seeds)
         return taken
 
 
@@ -57,14 +57,14 @@ class Scheduler:
         self._seconds: dict[Hashable, float] = {}  # by kind, for later rounds
         self._has_succeeded = False
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[Finished | None]:
+    def run(self, groups: Sequence[RunGroup]) -> Iterator[Finished | None]:
         """Yields batches as they finish, and None a few times a second while waiting."""
-        self._by_cell = len(jobs) <= MOST_CELLS_TIMED and not self._seconds
-        self._groups: dict[Hashable, _Group] = {}
-        for job in _spread_first(jobs):
-            group = self._groups.setdefault(self._key(job), _Group(seconds=self._seconds.get(_kind(job))))
-            group.jobs.append(job)
-            group.runs += len(job.seeds)
+        self._by_cell = len(groups) <= MOST_CELLS_TIMED and not self._seconds
+        self._queues: dict[Hashable, _Queue] = {}
+        for group in _spread_first(groups):
+            queue = self._queues.setdefault(self._key(group), _Queue(seconds=self._seconds.get(_kind(group))))
+            queue.groups.append(group)
+            queue.runs += len(group.seeds)
         flying: dict[int, Batch] = {}
         self._fill(flying)
         while flying:
@@ -80,11 +80,11 @@ class Scheduler:
             self._fill(flying)
             if collected is None or self._executor.capacity == 1 or not self._has_succeeded:
                 break  # with a capacity of 1 nothing else can be ready, and asking may mean running it
-        jobs = [job for part in parts for job in part.jobs]
-        return Finished(jobs, joined([part.columns for part in parts])) if parts else None
+        groups = [group for part in parts for group in part.groups]
+        return Finished(groups, joined([part.columns for part in parts])) if parts else None
 
-    def _key(self, job: Job) -> Hashable:
-        return job.cell if self._by_cell else _kind(job)
+    def _key(self, group: RunGroup) -> Hashable:
+        return group.cell if self._by_cell else _kind(group)
 
     def _fill(self, flying: dict[int, Batch]) -> None:
         while len(flying) < self._executor.capacity and (batch := self._next_batch()):
@@ -93,64 +93,64 @@ class Scheduler:
             self._executor.submit(number, batch)
 
     def _next_batch(self) -> Batch | None:
-        waiting = [group for group in self._groups.values() if group.runs]
+        waiting = [queue for queue in self._queues.values() if queue.runs]
         if not waiting:
             return None
         # Until a run succeeds they go singly and in turn, so that a broken sweep is seen early and at little cost.
-        if untimed := [group for group in waiting if group.seconds is None or not self._has_succeeded]:
-            group = min(untimed, key=lambda group: group.probes)
-            group.probes += 1
-            return Batch(group.take(1), math.inf)
+        if untimed := [queue for queue in waiting if queue.seconds is None or not self._has_succeeded]:
+            queue = min(untimed, key=lambda queue: queue.probes)
+            queue.probes += 1
+            return Batch(queue.take(1), math.inf)
         cores = max(1, self._executor.cores)
-        work_left = sum(group.runs * (group.seconds or 0) for group in waiting)
+        work_left = sum(queue.runs * (queue.seconds or 0) for queue in waiting)
         longest = max(_LONGEST_BATCH, cores / _BATCHES_A_SECOND)
         target = min(max(work_left / (2 * self._executor.capacity), longest / _SHRINKAGE), longest)
-        jobs: list[Job] = []
+        groups: list[RunGroup] = []
         time_left, runs_left = target, _MOST_RUNS_A_BATCH
-        for group in heapq.nlargest(64, waiting, key=lambda group: group.seconds or 0):
-            seconds = group.seconds or 1e-6
-            count = min(group.runs, runs_left, max(int(time_left / seconds), 0 if jobs else 1))
-            jobs += group.take(count)
+        for queue in heapq.nlargest(64, waiting, key=lambda queue: queue.seconds or 0):
+            seconds = queue.seconds or 1e-6
+            count = min(queue.runs, runs_left, max(int(time_left / seconds), 0 if groups else 1))
+            groups += queue.take(count)
             time_left, runs_left = time_left - count * seconds, runs_left - count
-        return Batch(jobs, 3 * target)
+        return Batch(groups, 3 * target)
 
     def _settle(self, batch: Batch, columns: Columns) -> Finished:
         """Learns the run times, and takes back the runs that the worker had no time for."""
         self._has_succeeded = self._has_succeeded or "ok" in columns["status"]
         done, times = [], columns["seconds"].tolist()
         start = 0
-        for job in batch.jobs:
-            group = self._groups[self._key(job)]
-            own = times[start : start + len(job.seeds)]
+        for group in batch.groups:
+            queue = self._queues[self._key(group)]
+            own = times[start : start + len(group.seeds)]
             start += len(own)
             if own:
-                done.append(job._replace(seeds=job.seeds[: len(own)]))
-                weight = 1.0 if group.seconds is None else max(0.5, 1 - 1 / len(own))
-                group.seconds = weight * sum(own) / len(own) + (1 - weight) * (group.seconds or 0)
-                self._seconds[_kind(job)] = group.seconds
-            if rest := job.seeds[len(own) :]:
-                group.jobs.appendleft(job._replace(seeds=rest))
-                group.runs += len(rest)
+                done.append(group._replace(seeds=group.seeds[: len(own)]))
+                weight = 1.0 if queue.seconds is None else max(0.5, 1 - 1 / len(own))
+                queue.seconds = weight * sum(own) / len(own) + (1 - weight) * (queue.seconds or 0)
+                self._seconds[_kind(group)] = queue.seconds
+            if rest := group.seeds[len(own) :]:
+                queue.groups.appendleft(group._replace(seeds=rest))
+                queue.runs += len(rest)
         return Finished(done, columns)
 
 
-def _kind(job: Job) -> Hashable:
+def _kind(group: RunGroup) -> Hashable:
     """Equal for one algorithm on one problem, with budgets within a factor of four."""
-    iterations, evaluations = job.budget
-    population = job.values.get("population")
+    iterations, evaluations = group.budget
+    population = group.values.get("population")
     size = evaluations or (iterations or 1) * (population if isinstance(population, int) and population else 1)
-    return job.algorithm, job.problem, size.bit_length() // 2
+    return group.algorithm, group.problem, size.bit_length() // 2
 
 
-def _spread_first(jobs: Sequence[Job]) -> Iterator[Job]:
+def _spread_first(groups: Sequence[RunGroup]) -> Iterator[RunGroup]:
     """A run each from across the design comes first, so that early times and failures stand for the whole."""
-    if len(jobs) <= MOST_CELLS_TIMED:
-        yield from jobs
+    if len(groups) <= MOST_CELLS_TIMED:
+        yield from groups
         return
     golden = (math.sqrt(5) - 1) / 2
-    sampled = dict.fromkeys(int(len(jobs) * (step * golden % 1)) for step in range(MOST_CELLS_TIMED))
+    sampled = dict.fromkeys(int(len(groups) * (step * golden % 1)) for step in range(MOST_CELLS_TIMED))
     for index in sampled:
-        yield jobs[index]._replace(seeds=jobs[index].seeds[:1])
-    for index, job in enumerate(jobs):
-        if seeds := job.seeds[index in sampled :]:
-            yield job._replace(seeds=seeds)
+        yield groups[index]._replace(seeds=groups[index].seeds[:1])
+    for index, group in enumerate(groups):
+        if seeds := group.seeds[index in sampled :]:
+            yield group._replace(seeds=seeds)

@@ -1,7 +1,7 @@
 """How a copy of the package is named when two machines turn out to differ."""
 
 from raytune_meta import __version__
-from raytune_meta.fingerprint import package_fingerprint
+from raytune_meta.util.fingerprint import package_fingerprint
 
 
 def this_version() -> str:

@@ -15,7 +15,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from raytune_meta.fingerprint import digest, module_fingerprint
+from raytune_meta.util.fingerprint import digest, module_fingerprint
 
 Array = NDArray[np.float64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])

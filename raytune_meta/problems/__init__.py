@@ -1,7 +1,8 @@
 """The registry of built-in problems.
 
-A suite is a module with `MEMBERS`, a tuple of Definitions. It may also have `OTHERS`, which are found by name but are
-not part of the suite, and `UNAVAILABLE`, which maps a name to the reason why it is refused.
+A suite is a module with `MEMBERS`, a tuple of Definitions, and `REVISION`, which is raised when a member's values
+change. It may also have `OTHERS`, which are found by name but are not part of the suite, and `UNAVAILABLE`, which
+maps a name to the reason why it is refused.
 """
 
 import copy
@@ -15,8 +16,9 @@ from pathlib import Path
 from types import ModuleType
 
 from raytune_meta.errors import InputError, suggest
-from raytune_meta.fingerprint import digest, module_fingerprint
 from raytune_meta.problems.base import Definition, Problem
+from raytune_meta.util.fingerprint import digest
+from raytune_meta.util.revisions import revision
 
 SUITES = {
     "classical": "F1 to F23 of Yao, Liu and Lin (1999)",
@@ -112,9 +114,9 @@ def data_files(ref: ProblemRef) -> list[Path]:
 def problem_fingerprint(ref: ProblemRef) -> str:
     """A hash of all that decides the problem's values. Data count by their content, not by where they lie."""
     suite, definition = _find(ref.name)
-    parts = [definition.name, str(ref.dim), module_fingerprint(f"{__name__}.{suite}")]
+    parts = [definition.name, str(ref.dim), revision(f"problems.{suite}", _module(suite).REVISION)]
     if ref.shift:
-        parts.append(module_fingerprint(f"{__name__}.shifting"))
+        parts.append(revision("problems.shifting", _module("shifting").REVISION))
     if definition.package or definition.files:
         load_problem(ref)  # refuses a missing package or damaged data
     if definition.package:

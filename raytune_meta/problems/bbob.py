@@ -10,6 +10,7 @@ from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems.base import Definition, Problem
 from raytune_meta.problems.defining import vector
 
+REVISION = 1
 _TITLES = (
     "Sphere", "Separable ellipsoid", "Separable Rastrigin", "Büche-Rastrigin", "Linear slope", "Attractive sector",
     "Step ellipsoid", "Rosenbrock", "Rotated Rosenbrock", "Rotated ellipsoid", "Discus", "Bent cigar", "Sharp ridge",

@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 
 from raytune_meta.errors import InputError
-from raytune_meta.fingerprint import digest
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems.cec_recipes import (
     ACKLEY,
@@ -29,7 +28,9 @@ from raytune_meta.problems.cec_recipes import (
     Recipe,
     cec_function,
 )
+from raytune_meta.util.fingerprint import digest
 
+REVISION = 1
 _F6 = Hybrid((0.3, SCHWEFEL), (0.3, RASTRIGIN), (0.4, ELLIPTIC))
 _F7 = Hybrid((0.2, GRIEWANK), (0.2, WEIERSTRASS), (0.3, ROSENBROCK), (0.3, SCHAFFER_F6))
 _F8 = Hybrid((0.1, SCHAFFER_F6), (0.2, HGBAT), (0.2, ROSENBROCK), (0.2, SCHWEFEL), (0.3, ELLIPTIC))

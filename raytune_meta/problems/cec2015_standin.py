@@ -5,6 +5,7 @@ from raytune_meta.problems.cec2015 import RECIPES
 from raytune_meta.problems.cec_data import packaged_folder
 from raytune_meta.problems.cec_recipes import cec_function
 
+REVISION = 1
 _FILE_NUMBERS = (1, 2, 5, 9, 11, 17, 19, 21, 21, 29, 22, 23, 30, 24, 25)
 _NOTE = "A stand-in: the CEC 2015 function on other shifts and rotations, not comparable with published results."
 

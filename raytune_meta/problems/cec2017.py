@@ -27,6 +27,7 @@ from raytune_meta.problems.cec_recipes import (
     cec_function,
 )
 
+REVISION = 1
 _HYBRIDS = {
     11: Hybrid((0.2, ZAKHAROV), (0.4, ROSENBROCK), (0.4, RASTRIGIN)),
     12: Hybrid((0.3, ELLIPTIC), (0.3, SCHWEFEL), (0.4, BENT_CIGAR)),

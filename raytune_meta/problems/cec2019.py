@@ -20,6 +20,7 @@ from raytune_meta.problems.cec_recipes import (
 from raytune_meta.problems.defining import fixed
 from raytune_meta.problems.rows import row_sums
 
+REVISION = 1
 _T8 = np.array([128.0, 0, -256, 0, 160, 0, -32, 0, 1])  # the Chebyshev polynomial, highest power first
 _SAMPLES = np.arange(-144, 145) / 144  # 32 D + 1 points of [-1, 1]
 _INVERSE_HILBERT = [16, -120, 240, -140, -120, 1200, -2700, 1680, 240, -2700, 6480, -4200, -140, 1680, -4200, 2800]

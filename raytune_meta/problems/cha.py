@@ -19,6 +19,8 @@ from raytune_meta.problems.classical import sphere
 from raytune_meta.problems.defining import fixed, scalable, vector
 from raytune_meta.problems.rows import flat, row_sums
 
+REVISION = 1
+
 
 @kernel
 def beale(x: Array) -> Array:

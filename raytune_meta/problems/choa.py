@@ -17,6 +17,8 @@ from raytune_meta.problems.cec_kernels import schaffer_f6
 from raytune_meta.problems.defining import fixed, scalable, vector
 from raytune_meta.problems.rows import flat, row_sums
 
+REVISION = 1
+
 
 @kernel
 def bird(x: Array) -> Array:

@@ -13,6 +13,8 @@ from raytune_meta.numerics.elementary import cos, cos_turns, exp, sin, sin_turns
 from raytune_meta.problems.defining import fixed, scalable
 from raytune_meta.problems.rows import flat, row_products, row_sums
 
+REVISION = 1
+
 
 @kernel
 def sphere(x: Array) -> Array:

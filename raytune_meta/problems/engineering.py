@@ -10,6 +10,7 @@ from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import power
 from raytune_meta.problems.constrained import arcsine, design
 
+REVISION = 1
 _ROOT_2 = math.sqrt(2.0)
 
 

@@ -13,6 +13,8 @@ from raytune_meta.problems.constrained import arcsine, design, equality
 from raytune_meta.problems.power_flow import POWER_FLOW
 from raytune_meta.problems.rows import row_sums
 
+REVISION = 1
+
 
 @kernel
 def _exchanger_cost(x: Array) -> Array:

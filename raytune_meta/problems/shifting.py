@@ -8,6 +8,7 @@ import numpy as np
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.problems.base import Problem
 
+REVISION = 1
 _NEAREST, _FARTHEST = 0.2, 0.8  # the optimum's distance from the centre in each coordinate, in half-widths
 
 

@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from raytune_meta.errors import InputError
-from raytune_meta.fingerprint import digest, module_fingerprint
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems.base import Problem
 from raytune_meta.usercode.bundle import Bundle
 from raytune_meta.usercode.functions import UserFunction
+from raytune_meta.util.fingerprint import digest
+from raytune_meta.util.revisions import revision
+
+REVISION = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +36,8 @@ class UserProblem:
     @property
     def fingerprint(self) -> str:
         settings = (self.lower.tolist(), self.upper.tolist(), self.optimum, self.vectorized, self.maximize)
-        return digest(module_fingerprint(__name__), repr(settings), *(part.fingerprint for part in self.functions))
+        functions = (function.fingerprint for function in self.functions)
+        return digest(revision("problems.user", REVISION), repr(settings), *functions)
 
     def load(self) -> Problem:
         constraints = self.constraints.load() if self.constraints else None

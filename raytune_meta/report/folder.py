@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from raytune_meta.files import write_atomically
+from raytune_meta.util.files import write_atomically
 
 _RECORD = ".written.json"  # each generated file's digest
 

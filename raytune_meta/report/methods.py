@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from raytune_meta.analysis.findings import Findings
 from raytune_meta.analysis.wording import counted, listing, spell
-from raytune_meta.study import AlgorithmInfo, Factor, Outline, ProblemInfo, Study
+from raytune_meta.model import AlgorithmInfo, Factor, ProblemInfo, SweepData, SweepInfo
 
 _DESIGNS = {
     "grid": "Every combination of values was run (a full factorial design).",
@@ -19,15 +19,15 @@ _SAMPLES = {"morris": ("trajectory", "trajectories"), "sobol": ("base point", ""
 _MOST_LEVELS = 12
 
 
-def methods_paragraph(study: Study, findings: Findings) -> str:
-    outline = study.outline
-    sentences = [_algorithms(outline.algorithms), _problems(outline), _design(outline), _runs(study)]
-    return " ".join(filter(None, [*sentences, *findings.methods, _software(study)]))
+def methods_paragraph(data: SweepData, findings: Findings) -> str:
+    sweep = data.info
+    sentences = [_algorithms(sweep.algorithms), _problems(sweep), _design(sweep), _runs(data)]
+    return " ".join(filter(None, [*sentences, *findings.methods, _software(data)]))
 
 
-def budget_text(outline: Outline) -> str:
+def budget_text(sweep: SweepInfo) -> str:
     units = {"evaluations_per_dim": "evaluations per dimension"}
-    return ", ".join(f"{amount:,} {units.get(kind, kind)}" for kind, amount in outline.budget.items())
+    return ", ".join(f"{amount:,} {units.get(kind, kind)}" for kind, amount in sweep.budget.items())
 
 
 def _every(names: Sequence[str]) -> str:
@@ -63,13 +63,13 @@ def _factor(factor: Factor) -> str:
     return f"{factor.name} {values}" + (f" (when {' and '.join(conditions)})" if conditions else "")
 
 
-def _problems(outline: Outline) -> str:
-    own = [problem for problem in outline.problems if problem.twin_of is None]
+def _problems(sweep: SweepInfo) -> str:
+    own = [problem for problem in sweep.problems if problem.twin_of is None]
     main, held_out = ([problem for problem in own if problem.held_out == flag] for flag in (False, True))
     text = f"The {'problem was' if len(main) == 1 else 'problems were'} {_by_dimension(main)}." if main else ""
     if held_out:
         text += f" Validation also used {_by_dimension(held_out)}, which tuning never saw."
-    if len(own) < len(outline.problems):
+    if len(own) < len(sweep.problems):
         text += " Copies with a shifted optimum were added to test for centre bias."
     return text
 
@@ -83,31 +83,31 @@ def _by_dimension(problems: list[ProblemInfo]) -> str:
     )
 
 
-def _design(outline: Outline) -> str:
-    design = outline.design
+def _design(sweep: SweepInfo) -> str:
+    design = sweep.design
     if design.kind == "tune":
         bound = f", within {counted(design.total_runs, 'run')}" if design.total_runs else ""
         return f"Candidates proposed by a model of the results raced on common seeds{bound}."
-    if not any(algorithm.factors for algorithm in outline.algorithms):
+    if not any(algorithm.factors for algorithm in sweep.algorithms):
         return ""
     size = f" with {counted(design.samples, *_SAMPLES.get(design.kind, ('point', '')))}" if design.samples else ""
     return _DESIGNS.get(design.kind, f"The design was {design.kind}{{}}.").format(size)
 
 
-def _runs(study: Study) -> str:
-    outline, done = study.outline, len(study.runs)
-    tuning = outline.design.kind == "tune"
+def _runs(data: SweepData) -> str:
+    sweep, done = data.info, len(data.runs)
+    tuning = sweep.design.kind == "tune"
     who = "The winner and the default then each" if tuning else "Each configuration"
-    budget = f" of {budget_text(outline)}" if outline.budget else ""
-    total = f"{done:,} in all" if tuning or done >= study.planned_runs else f"{done:,} of {study.planned_runs:,} so far"
+    budget = f" of {budget_text(sweep)}" if sweep.budget else ""
+    total = f"{done:,} in all" if tuning or done >= data.planned_runs else f"{done:,} of {data.planned_runs:,} so far"
     return (
-        f"{who} had {counted(outline.runs, 'fresh run' if tuning else 'run')}{budget} on each problem ({total}). "
-        f"A run's seed was derived from the master seed {outline.seed}, the problem and the run's number."
+        f"{who} had {counted(sweep.runs, 'fresh run' if tuning else 'run')}{budget} on each problem ({total}). "
+        f"A run's seed was derived from the master seed {sweep.seed}, the problem and the run's number."
     )
 
 
-def _software(study: Study) -> str:
-    packages = [f"{name} {version}" for name, version in study.environment.get("packages", {}).items()]
-    machine = study.environment.get("machine", {})
+def _software(data: SweepData) -> str:
+    packages = [f"{name} {version}" for name, version in data.environment.get("packages", {}).items()]
+    machine = data.environment.get("machine", {})
     system = " ".join(str(machine[key]) for key in ("system", "architecture") if key in machine)
     return f"The software was {_every(packages or ['raytune_meta'])}{f', on {system}' if system else ''}."

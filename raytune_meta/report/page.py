@@ -10,7 +10,7 @@ import pandas as pd
 
 from raytune_meta.analysis.findings import Findings
 from raytune_meta.analysis.wording import counted
-from raytune_meta.files import write_atomically
+from raytune_meta.model import SweepData
 from raytune_meta.report.figures import tuning
 from raytune_meta.report.figures.boxes import MOST_BOXES, boxes
 from raytune_meta.report.figures.centre_bias import centre_bias
@@ -24,7 +24,7 @@ from raytune_meta.report.figures.subject import Chart, Subject
 from raytune_meta.report.folder import publish
 from raytune_meta.report.methods import budget_text, methods_paragraph
 from raytune_meta.report.sheet import lay_out
-from raytune_meta.study import Study
+from raytune_meta.util.files import write_atomically
 
 _MOST_ROWS = 300
 _MOST_CAUSES, _LONGEST_CAUSE = 5, 2_000
@@ -78,24 +78,24 @@ class _Gallery:
         self.sections.setdefault(heading, []).append((chart, images))
 
 
-def write_report(study: Study, findings: Findings, folder: Path) -> Path:
+def write_report(data: SweepData, findings: Findings, folder: Path) -> Path:
     """Writes `folder/figures/` and `folder/report.html`, and returns the path of the page."""
     gallery = _Gallery()
-    for heading, charts in charts_of(Subject(study, findings)):
+    for heading, charts in charts_of(Subject(data, findings)):
         for chart in charts:
             gallery.add(heading, chart)
     page = _TEMPLATE.render(
-        name=study.outline.name,
-        facts=_facts(study),
+        name=data.info.name,
+        facts=_facts(data),
         statements=findings.statements,
-        failures=_failures(study.runs),
+        failures=_failures(data.runs),
         sections=gallery.sections,
         tables=[
             (stem, _TABLES.get(stem, stem), counted(len(table), "row"), lay_out(table, stem, _MOST_ROWS, narrow=True))
             for stem, table in findings.tables.items()
             if len(table)
         ],
-        methods=methods_paragraph(study, findings),
+        methods=methods_paragraph(data, findings),
     )
     publish(gallery.files, folder / "figures")
     write_atomically(path := folder / "report.html", page.encode(errors="replace"))
@@ -104,7 +104,7 @@ def write_report(study: Study, findings: Findings, folder: Path) -> Path:
 
 def charts_of(subject: Subject) -> Iterator[tuple[str, Iterator[Chart]]]:
     """Every figure that applies, under its heading, in reading order."""
-    if subject.study.runs.empty:
+    if subject.data.runs.empty:
         return
     for draw in (tuning.validation, tuning.regions, tuning.progress):
         yield "Tuning", draw(subject)
@@ -116,24 +116,24 @@ def charts_of(subject: Subject) -> Iterator[tuple[str, Iterator[Chart]]]:
     yield "Convergence", curves(subject, group_runs(subject, MOST_CURVES))
 
 
-def _facts(study: Study) -> list[tuple[str, str, bool]]:
+def _facts(data: SweepData) -> list[tuple[str, str, bool]]:
     """Each one's name, its value, and whether it calls for attention."""
-    outline, done = study.outline, len(study.runs)
-    unfinished = done < study.planned_runs and outline.design.kind != "tune"
-    failed = int((study.runs["status"] != "ok").sum())
-    labels = [algorithm.label for algorithm in outline.algorithms]
+    sweep, done = data.info, len(data.runs)
+    unfinished = done < data.planned_runs and sweep.design.kind != "tune"
+    failed = int((data.runs["status"] != "ok").sum())
+    labels = [algorithm.label for algorithm in sweep.algorithms]
     facts = [
         (
             "Algorithm" if len(labels) == 1 else "Algorithms",
             ", ".join(labels) if len(labels) <= 3 else f"{len(labels)}",
         ),
-        ("Problems", f"{len(outline.problems):,}"),
-        ("Design", outline.design.kind),
-        ("Budget", budget_text(outline)),
+        ("Problems", f"{len(sweep.problems):,}"),
+        ("Design", sweep.design.kind),
+        ("Budget", budget_text(sweep)),
     ]
     return [
         *((name, value, False) for name, value in facts if value),
-        ("Runs", f"{done:,} of {study.planned_runs:,}" if unfinished else f"{done:,}", unfinished),
+        ("Runs", f"{done:,} of {data.planned_runs:,}" if unfinished else f"{done:,}", unfinished),
         *([("Failed", f"{failed:,}", True)] if failed else []),
     ]
 

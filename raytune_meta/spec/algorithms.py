@@ -12,12 +12,12 @@ from raytune_meta.algorithms import load_algorithm
 from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.algorithms.user import PLACEHOLDER, Command, Signature, UserAlgorithm
 from raytune_meta.errors import suggest
-from raytune_meta.execution.workload import AlgorithmSource
-from raytune_meta.run import HANDLING
+from raytune_meta.model import AlgorithmInfo
+from raytune_meta.runs.objective import HANDLING
+from raytune_meta.runs.workload import AlgorithmSource
 from raytune_meta.spec.factors import match_name, read_factor, read_fixed, with_conditions
 from raytune_meta.spec.nodes import Node, canonical
 from raytune_meta.spec.references import Surroundings, is_function
-from raytune_meta.study import AlgorithmInfo
 
 ALGORITHM_KEYS = ("name", "command", "label", "fixed", "vary")
 BUDGETS = {

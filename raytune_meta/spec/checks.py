@@ -7,11 +7,11 @@ from typing import Any
 from raytune_meta.algorithms import load_algorithm
 from raytune_meta.algorithms.user import Command, UserAlgorithm
 from raytune_meta.errors import InputError
-from raytune_meta.execution.user_algorithm import check_budget
-from raytune_meta.run import HANDLING
+from raytune_meta.model import AlgorithmInfo, Factor, SweepInfo
+from raytune_meta.runs.function import check_budget
+from raytune_meta.runs.objective import HANDLING
 from raytune_meta.spec import algorithms, problems
 from raytune_meta.spec.nodes import Node
-from raytune_meta.study import AlgorithmInfo, Factor, Outline
 
 MAX_RUNS = 10_000_000
 _UNFAIR = 1.1  # a ratio of evaluations that is worth a warning
@@ -78,26 +78,26 @@ def _ends(factor: Factor) -> Sequence[Any]:
     return factor.levels if factor.kind == "categorical" else (min(factor.levels), max(factor.levels))
 
 
-def notes(entries: Sequence[algorithms.Entry], outline: Outline) -> list[str]:
+def notes(entries: Sequence[algorithms.Entry], sweep: SweepInfo) -> list[str]:
     """What the algorithms want their users to know about these settings."""
     found: list[str] = []
-    for entry, info in zip(entries, outline.algorithms, strict=True):
+    for entry, info in zip(entries, sweep.algorithms, strict=True):
         module = load_algorithm(entry.source).module if isinstance(entry.source, str) else None
         if module is not None and hasattr(module, "notes"):
             found += [note for p in _extremes(module, info) for note in module.notes(p)]
     return list(dict.fromkeys(found))
 
 
-def warnings(entries: Sequence[algorithms.Entry], outline: Outline) -> list[str]:
-    found = _unequal_evaluations(entries, outline)
-    for entry, info in zip(entries, outline.algorithms, strict=True):
+def warnings(entries: Sequence[algorithms.Entry], sweep: SweepInfo) -> list[str]:
+    found = _unequal_evaluations(entries, sweep)
+    for entry, info in zip(entries, sweep.algorithms, strict=True):
         varied = [factor.name for factor in info.factors]
         if isinstance(entry.source, Command):
             unused = [name for name in varied if name not in entry.source.placeholders]
             found += [
                 f"The command of `{info.label}` has no {{{name}}}, so varying it does nothing." for name in unused
             ]
-        elif not any(problem.constrained for problem in outline.problems):
+        elif not any(problem.constrained for problem in sweep.problems):
             unused = [name for name in varied if name in HANDLING and name not in entry.declared]
             found += [f"No problem has constraints, so varying `{name}` does nothing." for name in unused]
         if "penalty" in {*varied, *info.fixed} - entry.declared.keys() and "constraint_handling" not in {
@@ -108,11 +108,11 @@ def warnings(entries: Sequence[algorithms.Entry], outline: Outline) -> list[str]
     return list(dict.fromkeys(found))
 
 
-def _unequal_evaluations(entries: Sequence[algorithms.Entry], outline: Outline) -> list[str]:
+def _unequal_evaluations(entries: Sequence[algorithms.Entry], sweep: SweepInfo) -> list[str]:
     spent: dict[str, tuple[int, int]] = {}
-    dim = max(problem.dim for problem in outline.problems)
-    for entry, info in zip(entries, outline.algorithms, strict=True):
-        iterations = info.fixed.get("iterations", outline.budget.get("iterations"))
+    dim = max(problem.dim for problem in sweep.problems)
+    for entry, info in zip(entries, sweep.algorithms, strict=True):
+        iterations = info.fixed.get("iterations", sweep.budget.get("iterations"))
         sets_its_own = "evaluations" in info.fixed or any(f.name in algorithms.BUDGETS for f in info.factors)
         if isinstance(entry.source, str) and isinstance(iterations, int) and not sets_its_own:
             module = load_algorithm(entry.source).module

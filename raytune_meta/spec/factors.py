@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from raytune_meta.algorithms.parameters import Parameter
+from raytune_meta.model import Factor, Value
 from raytune_meta.spec.nodes import Node, canonical
-from raytune_meta.study import Factor, Value
 
 _MAX_LEVELS = 100_000
 _AUTO_LEVELS = 5

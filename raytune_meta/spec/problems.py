@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raytune_meta import problems as built_in
-from raytune_meta.execution.workload import BuiltInProblem, ProblemSource
+from raytune_meta.model import ProblemInfo
 from raytune_meta.problems.base import Problem
 from raytune_meta.problems.user import Instance, UserProblem, box
+from raytune_meta.runs.workload import BuiltInProblem, ProblemSource
 from raytune_meta.spec.nodes import Node
 from raytune_meta.spec.references import Surroundings, is_function
-from raytune_meta.study import ProblemInfo
 from raytune_meta.usercode.bundle import Bundle
 
 MAX_COORDINATES = 100_000_000

@@ -8,7 +8,7 @@ from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.algorithms.user import UserAlgorithm
 from raytune_meta.designs.base import Request
 from raytune_meta.errors import InputError, suggest
-from raytune_meta.run import HANDLING
+from raytune_meta.runs.objective import HANDLING
 from raytune_meta.spec.algorithms import BUDGETS
 from raytune_meta.spec.factors import match_name, read_fixed
 from raytune_meta.spec.nodes import Node, Place
@@ -28,8 +28,8 @@ def one_run_sweep(
         "fixed": Node(dict(map(parse_assignment, assignments)), line),
     }
     sweep = read_sweep(Node(document, line), "run", Path.cwd())
-    if len(sweep.outline.problems) > 1:
-        raise InputError(f"`{problem}` is a suite.\nName one problem, such as `{sweep.outline.problems[0].label}`.")
+    if len(sweep.info.problems) > 1:
+        raise InputError(f"`{problem}` is a suite.\nName one problem, such as `{sweep.info.problems[0].label}`.")
     return sweep, Request(0, 0, {}, 0, range(0))
 
 
@@ -38,16 +38,16 @@ def one_run_of(
 ) -> tuple[Sweep, Request]:
     """The algorithm and the problem are labels in a sweep file."""
     sweep = load_sweep(file)
-    labels = [each.label for each in sweep.outline.algorithms]
+    labels = [each.label for each in sweep.info.algorithms]
     if algorithm not in labels:
         raise InputError(f"{file} has no algorithm `{algorithm}`.\n{suggest(algorithm, labels)}")
-    problems = sweep.outline.problems
+    problems = sweep.info.problems
     matches = [at for at, each in enumerate(problems) if each.label == problem and dim in (None, str(each.dim))]
     if len(matches) != 1:
         known = ", ".join(f"{each.label} --dim {each.dim}" for each in problems[:24])
         raise InputError(f"That is not exactly one of the problems of {file}.\nChoose from: {known}.")
     position = labels.index(algorithm)
-    info, source = sweep.outline.algorithms[position], sweep.workload.algorithms[position]
+    info, source = sweep.info.algorithms[position], sweep.workload.algorithms[position]
     known_parameters = {name: Parameter(None, "", name=name) for name in (*info.fixed, *(f.name for f in info.factors))}
     known_parameters |= HANDLING | BUDGETS
     if isinstance(source, str | UserAlgorithm):

@@ -10,14 +10,14 @@ from typing import Any
 from raytune_meta import designs
 from raytune_meta.algorithms.user import Command
 from raytune_meta.errors import suggest
-from raytune_meta.execution.workload import Workload
+from raytune_meta.model import AlgorithmInfo, AnalysisSettings, DesignSettings, ProblemInfo, SweepInfo
 from raytune_meta.problems import ProblemRef
+from raytune_meta.runs.workload import Workload
 from raytune_meta.spec import algorithms, checks, overrides, problems
 from raytune_meta.spec.nodes import Node, Place
 from raytune_meta.spec.parsing import from_python, parse_text
 from raytune_meta.spec.references import Surroundings
 from raytune_meta.spec.text import read_text
-from raytune_meta.study import AlgorithmInfo, AnalysisSettings, DesignSettings, Outline, ProblemInfo
 
 KEYS = (
     *("name", "algorithm", "problem", "test_problems", "dim", "fixed", "vary", "design", "budget", "runs", "seed"),
@@ -30,8 +30,8 @@ DEFAULT_BUDGET = {"evaluations": 30_000}
 
 @dataclass(frozen=True)
 class Sweep:
-    outline: Outline
-    workload: Workload  # its algorithms and problems are in the outline's order
+    info: SweepInfo
+    workload: Workload  # its algorithms and problems are in the order of `info`
     planned_runs: int  # for an adaptive design, at most
     surroundings: Surroundings
     warnings: tuple[str, ...] = ()
@@ -68,7 +68,7 @@ def read_sweep(document: Node, default_name: str, folder: Path) -> Sweep:
     named = _problems(document, fields, entries, surroundings, design)
     if analysis.centre_bias:
         named = problems.with_shifted_twins(named, fields["analysis"])
-    outline = Outline(
+    sweep = SweepInfo(
         _name(fields["name"]) if "name" in fields else default_name,
         tuple(infos),
         tuple(ProblemInfo(each.label, each.dim, held_out=each.held_out) for each in named),
@@ -80,18 +80,18 @@ def read_sweep(document: Node, default_name: str, folder: Path) -> Sweep:
     )
     blame = fields.get("design") or fields.get("vary") or fields.get("runs") or document
     with blame.blamed():
-        planned_runs = designs.count_runs(outline)
+        planned_runs = designs.count_runs(sweep)
     checks.check_run_count(planned_runs, blame)
     for entry, info in zip(entries, infos, strict=True):
-        checks.check_algorithm(entry, info, outline.budget, named)
+        checks.check_algorithm(entry, info, sweep.budget, named)
 
     sources, problem_infos = zip(*map(problems.build, named), strict=True)
-    outline = dataclasses.replace(outline, problems=problem_infos)
-    _check_response(outline, fields)
+    sweep = dataclasses.replace(sweep, problems=problem_infos)
+    _check_response(sweep, fields)
     timeout = fields["timeout"].number(above=0) if "timeout" in fields else None
     workload = Workload(tuple(entry.source for entry in entries), sources, timeout, analysis.diversity, Path.cwd())
-    advice = tuple(checks.warnings(entries, outline)), tuple(checks.notes(entries, outline))
-    return Sweep(outline, workload, planned_runs, surroundings, *advice)
+    advice = tuple(checks.warnings(entries, sweep)), tuple(checks.notes(entries, sweep))
+    return Sweep(sweep, workload, planned_runs, surroundings, *advice)
 
 
 def _refuse_misplaced(document: Node) -> None:
@@ -183,9 +183,9 @@ def _analysis(node: Node | None) -> AnalysisSettings:
     return AnalysisSettings(**settings)
 
 
-def _check_response(outline: Outline, fields: Mapping[str, Node]) -> None:
-    response = outline.analysis.response
-    unknown = [problem.label for problem in outline.problems if problem.optimum is None]
+def _check_response(sweep: SweepInfo, fields: Mapping[str, Node]) -> None:
+    response = sweep.analysis.response
+    unknown = [problem.label for problem in sweep.problems if problem.optimum is None]
     if response == "log_error" and unknown:
         fields["analysis"].fail(
             f"`{response}` needs each problem's optimum, and `{unknown[0]}` has none.\n"

@@ -9,10 +9,10 @@ from typing import Any
 import yaml
 
 from raytune_meta.algorithms.user import Command
-from raytune_meta.execution.workload import AlgorithmSource, BuiltInProblem, ProblemSource
+from raytune_meta.model import AlgorithmInfo, Factor, ProblemInfo
 from raytune_meta.problems.user import Instance
+from raytune_meta.runs.workload import AlgorithmSource, BuiltInProblem, ProblemSource
 from raytune_meta.spec.sweep import Sweep
-from raytune_meta.study import AlgorithmInfo, Factor, ProblemInfo
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
@@ -49,22 +49,22 @@ def _dump(document: Mapping[str, Any]) -> str:
 
 
 def _document(sweep: Sweep) -> dict[str, Any]:
-    outline, workload = sweep.outline, sweep.workload
+    sweep_info, workload = sweep.info, sweep.workload
     problems = [
-        (info, _problem(info, source)) for info, source in zip(outline.problems, workload.problems, strict=True)
+        (info, _problem(info, source)) for info, source in zip(sweep_info.problems, workload.problems, strict=True)
     ]
     has_commands = any(isinstance(source, Command) for source in workload.algorithms)
     return _without_blanks(
-        name=outline.name,
+        name=sweep_info.name,
         base=str(sweep.surroundings.folder) if has_commands else None,
-        algorithm=[_algorithm(*pair) for pair in zip(outline.algorithms, workload.algorithms, strict=True)],
+        algorithm=[_algorithm(*pair) for pair in zip(sweep_info.algorithms, workload.algorithms, strict=True)],
         problems=[entry for info, entry in problems if not info.held_out],
         test_problems=[entry for info, entry in problems if info.held_out],
-        design=_without_blanks(**dataclasses.asdict(outline.design)),
-        budget=dict(outline.budget),
-        runs=outline.runs,
-        seed=outline.seed,
-        analysis=_without_blanks(**dataclasses.asdict(outline.analysis)),
+        design=_without_blanks(**dataclasses.asdict(sweep_info.design)),
+        budget=dict(sweep_info.budget),
+        runs=sweep_info.runs,
+        seed=sweep_info.seed,
+        analysis=_without_blanks(**dataclasses.asdict(sweep_info.analysis)),
         timeout=workload.timeout,
         files=list(map(Path.as_posix, sweep.surroundings.files)),
     )

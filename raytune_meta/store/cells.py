@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from raytune_meta.files import replacing
+from raytune_meta.model import AlgorithmInfo, AnalysisSettings, DesignSettings, Factor, ProblemInfo, SweepInfo
 from raytune_meta.store.schema import PLAN
-from raytune_meta.study import AlgorithmInfo, AnalysisSettings, DesignSettings, Factor, Outline, ProblemInfo
+from raytune_meta.util.files import replacing
 
 
 class Cell(NamedTuple):
@@ -33,7 +33,7 @@ class Cell(NamedTuple):
 
 
 class Plan(NamedTuple):
-    outline: Outline
+    info: SweepInfo
     cells: pa.Table
     planned_runs: int  # more than the cells hold while an adaptive design is still choosing
 
@@ -58,7 +58,7 @@ def run_keys(cell_hashes: pa.Array, seeds: pa.Array) -> pa.Array:
 
 
 def write_plan(path: Path, plan: Plan) -> None:
-    header = json.dumps({"outline": dataclasses.asdict(plan.outline), "planned_runs": plan.planned_runs})
+    header = json.dumps({"outline": dataclasses.asdict(plan.info), "planned_runs": plan.planned_runs})
     with replacing(path, durable=True) as temporary:
         pq.write_table(plan.cells.replace_schema_metadata({"sweep": header}), temporary, compression="zstd")
 
@@ -67,10 +67,10 @@ def read_plan(path: Path) -> Plan:
     with pq.ParquetFile(path) as file:
         table = file.read()
     header = json.loads(table.schema.metadata[b"sweep"])
-    return Plan(_outline(header["outline"]), table.replace_schema_metadata(), header["planned_runs"])
+    return Plan(_sweep_info(header["outline"]), table.replace_schema_metadata(), header["planned_runs"])
 
 
-def _outline(data: dict[str, Any]) -> Outline:
+def _sweep_info(data: dict[str, Any]) -> SweepInfo:
     algorithms = (each | {"factors": tuple(map(_factor, each["factors"]))} for each in data["algorithms"])
     parts: dict[str, Any] = {
         "algorithms": tuple(AlgorithmInfo(**each) for each in algorithms),
@@ -78,7 +78,7 @@ def _outline(data: dict[str, Any]) -> Outline:
         "design": DesignSettings(**data["design"]),
         "analysis": AnalysisSettings(**data["analysis"]),
     }
-    return Outline(**data | parts)
+    return SweepInfo(**data | parts)
 
 
 def _factor(data: dict[str, Any]) -> Factor:

@@ -20,12 +20,12 @@ import pyarrow.parquet as pq
 
 from raytune_meta import __version__
 from raytune_meta.errors import InputError, SweepError
-from raytune_meta.files import TEMPORARY_PATTERN, replacing, write_atomically
-from raytune_meta.interrupts import before_exit
+from raytune_meta.model import SweepData
 from raytune_meta.store.cells import Plan, read_plan, write_plan
 from raytune_meta.store.runs import RunFiles, holds_runs, original_names
 from raytune_meta.store.schema import BULKY, FORMAT_NAME, FORMAT_VERSION, writing_options
-from raytune_meta.study import Study
+from raytune_meta.util.files import TEMPORARY_PATTERN, replacing, write_atomically
+from raytune_meta.util.interrupts import before_exit
 
 _PACKAGES = ("numpy", "numba", "scipy", "pandas", "pyarrow", "optuna", "ray", "cmaes")
 _HARMLESS = (".lock", ".DS_Store", ".gitkeep", TEMPORARY_PATTERN)
@@ -119,7 +119,7 @@ class Folder:
         for name in self.DEFINING_FILES:
             write_atomically(self.path / name, files[name], durable=True)
 
-    def read_study(self, files: RunFiles | None = None) -> Study:
+    def read_study(self, files: RunFiles | None = None) -> SweepData:
         from raytune_meta.store.rows import finished_runs
 
         manifest = self._read_manifest()
@@ -140,11 +140,11 @@ class Folder:
             chosen = np.asarray(rows, dtype=np.intp)
             return stored.bulky(file_numbers[chosen], row_numbers[chosen])
 
-        return Study(plan.outline, runs, plan.planned_runs, traces, manifest)
+        return SweepData(plan.info, runs, plan.planned_runs, traces, manifest)
 
-    def write_flat_runs(self, study: Study) -> None:
+    def write_flat_runs(self, sweep_data: SweepData) -> None:
         """In slices, so that the traces of a large sweep are never all in memory."""
-        runs = study.runs
+        runs = sweep_data.runs
         mixed = [name for name in runs if runs[name].dtype == object and runs[name].dropna().map(type).nunique() > 1]
         texts = {name: runs[name].map(str, na_action="ignore") for name in mixed}  # a Parquet column has one type
         light = pa.Table.from_pandas(runs.assign(**texts), preserve_index=False)
@@ -152,7 +152,7 @@ class Folder:
 
         def piece(start: int) -> pa.Table:
             table = light.slice(start, _FLAT_ROWS_AT_ONCE)
-            bulky = study.traces(range(start, start + len(table)))
+            bulky = sweep_data.traces(range(start, start + len(table)))
             for offset, name in enumerate(BULKY):
                 table = table.add_column(split + offset, name, bulky[name])
             return table

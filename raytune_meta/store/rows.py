@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from raytune_meta.model import ProblemInfo, SweepInfo
 from raytune_meta.store.cells import Plan, one_row_a_run
 from raytune_meta.store.runs import RunFiles
 from raytune_meta.store.schema import BULKY, MEASURED, RUNS
-from raytune_meta.study import Outline, ProblemInfo
 
 
 def stored_rows(
@@ -39,7 +39,7 @@ def _lists(column: tuple[np.ndarray, np.ndarray], kind: pa.DataType) -> pa.Array
 
 
 def finished_runs(plan: Plan, files: RunFiles) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
-    """The plan's finished runs as `Study.runs` has them, and the file and row of each."""
+    """The plan's finished runs as `SweepData.runs` has them, and the file and row of each."""
     planned = one_row_a_run(plan.cells)
     found = files.lookup(planned["key"])
     is_stored = found["status"].is_valid()
@@ -51,7 +51,7 @@ def finished_runs(plan: Plan, files: RunFiles) -> tuple[pd.DataFrame, np.ndarray
 
     parts = [
         for_each_run(plan.cells.select(["algorithm", "problem", "dim"]).to_pandas()),
-        for_each_run(_spread(plan.cells["values"], "params_", _factor_names(plan.outline))),
+        for_each_run(_spread(plan.cells["values"], "params_", _factor_names(plan.info))),
         planned.select(["run", "seed"]).to_pandas(),
         found.select(MEASURED).to_pandas(),
         for_each_run(plan.cells.select(["configuration"]).to_pandas()),
@@ -66,8 +66,8 @@ def with_bulky(runs: pd.DataFrame, bulky: pa.Table) -> pd.DataFrame:
     return pd.concat([runs.iloc[:, :split], bulky.to_pandas().set_axis(runs.index), runs.iloc[:, split:]], axis=1)
 
 
-def _factor_names(outline: Outline) -> list[str]:
-    return list(dict.fromkeys(factor.name for algorithm in outline.algorithms for factor in algorithm.factors))
+def _factor_names(sweep: SweepInfo) -> list[str]:
+    return list(dict.fromkeys(factor.name for algorithm in sweep.algorithms for factor in algorithm.factors))
 
 
 def _spread(texts: pa.ChunkedArray, prefix: str, names: list[str]) -> pd.DataFrame:

@@ -16,9 +16,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from raytune_meta.errors import SweepError
-from raytune_meta.files import replacing
-from raytune_meta.interrupts import uninterrupted
 from raytune_meta.store.schema import BULKY, MEASURED, RUNS, writing_options
+from raytune_meta.util.files import replacing
+from raytune_meta.util.interrupts import uninterrupted
 
 _log = logging.getLogger("raytune_meta")
 _INDEXED = pa.schema([*(RUNS.field(name) for name in ("key", *MEASURED)), ("file", pa.int32()), ("row", pa.int32())])

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from raytune_meta.errors import InputError
-from raytune_meta.fingerprint import digest
+from raytune_meta.util.fingerprint import digest
 
 MAX_BYTES = 256 * 2**20
 SCRATCH_VARIABLE = "RAYTUNE_META_SCRATCH"  # where copies go, in a process that cannot remove them itself

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from raytune_meta.fingerprint import digest
 from raytune_meta.usercode.imports import is_library
+from raytune_meta.util.fingerprint import digest
 
 _NOT_BEHAVIOUR = {"__dict__", "__doc__", "__firstlineno__", "__module__", "__slotnames__", "__weakref__", "_abc_impl"}
 

@@ -15,10 +15,10 @@ from typing import Any
 import cloudpickle
 
 from raytune_meta.errors import InputError, suggest
-from raytune_meta.fingerprint import digest
 from raytune_meta.usercode.bundle import Bundle
 from raytune_meta.usercode.describe import Description
 from raytune_meta.usercode.imports import is_library, module_files, with_siblings
+from raytune_meta.util.fingerprint import digest
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from raytune_meta.study import AlgorithmInfo, AnalysisSettings, DesignSettings, Factor, Outline, ProblemInfo, Study
+from raytune_meta.model import (
+    AlgorithmInfo,
+    AnalysisSettings,
+    DesignSettings,
+    Factor,
+    ProblemInfo,
+    SweepData,
+    SweepInfo,
+)
 
 EVALUATIONS = 1000
 SPHERE = ProblemInfo("sphere", 10, optimum=0.0)
@@ -39,7 +47,7 @@ def make_study(
     NaN marks a failed run. It may instead give (values, violations). `analysis` holds AnalysisSettings' fields.
     """
     algorithms = tuple(algorithms or [AlgorithmInfo("algo", "algo", factors=tuple(factors))])
-    outline = Outline(
+    sweep = SweepInfo(
         "synthetic",
         algorithms,
         tuple(problems),
@@ -49,7 +57,7 @@ def make_study(
         runs,
         seed,
     )
-    frame = pd.concat([_plan(algorithm, outline) for algorithm in algorithms], ignore_index=True)
+    frame = pd.concat([_plan(algorithm, sweep) for algorithm in algorithms], ignore_index=True)
     result = function(frame.rename(columns=lambda name: name.removeprefix("params_")), np.random.default_rng(seed))
     values, violations = result if isinstance(result, tuple) else (result, 0.0)
     frame["best_value"] = np.asarray(values, dtype=float)
@@ -58,16 +66,16 @@ def make_study(
     frame["feasible"] = (frame.violation == 0) & frame.best_value.notna()
     status = np.where(frame.best_value.isna(), "failed", "ok")
     frame = frame.assign(evaluations=EVALUATIONS, seconds=0.01, status=status, message="", node="here")
-    return Study(outline, frame, len(frame), lambda rows: _traces(frame.iloc[list(rows)], outline))
+    return SweepData(sweep, frame, len(frame), lambda rows: _traces(frame.iloc[list(rows)], sweep))
 
 
-def _points(factors, outline):
-    module = importlib.import_module(f"raytune_meta.designs.{outline.design.kind}")
-    return module.points(factors, outline.design.samples, outline.seed)
+def _points(factors, sweep):
+    module = importlib.import_module(f"raytune_meta.designs.{sweep.design.kind}")
+    return module.points(factors, sweep.design.samples, sweep.seed)
 
 
-def _plan(algorithm, outline):
-    points = _points(algorithm.factors, outline)
+def _plan(algorithm, sweep):
+    points = _points(algorithm.factors, sweep)
     configurations = pd.DataFrame(
         {
             "algorithm": algorithm.label,
@@ -83,19 +91,19 @@ def _plan(algorithm, outline):
                 "dim": p.dim,
                 "run": run,
                 "_sign": -1.0 if p.maximize else 1.0,
-                "seed": zlib.crc32(repr((outline.seed, p.label, p.dim, run)).encode()),
+                "seed": zlib.crc32(repr((sweep.seed, p.label, p.dim, run)).encode()),
                 "_optimum": np.nan if p.optimum is None else p.optimum,
             }
-            for p in outline.problems
-            for run in range(outline.runs)
+            for p in sweep.problems
+            for run in range(sweep.runs)
         ]
     )
     return configurations.merge(seeds, how="cross")
 
 
-def _traces(runs, outline):
+def _traces(runs, sweep):
     """Each run closes in on its final value geometrically; failed, infeasible and `dim` 0 runs have no trace."""
-    maximised = {(p.label, p.dim) for p in outline.problems if p.maximize}
+    maximised = {(p.label, p.dim) for p in sweep.problems if p.maximize}
     evaluations = np.unique(np.geomspace(1, EVALUATIONS, 20).round())
     columns = {"best_x": [], "trace_evaluations": [], "trace_values": [], "trace_diversity": []}
     for run in runs.itertuples():
@@ -106,5 +114,5 @@ def _traces(runs, outline):
         columns["best_x"].append(np.zeros(run.dim))
         columns["trace_evaluations"].append(evaluations if traced else [])
         columns["trace_values"].append(values if traced else [])
-        columns["trace_diversity"].append(np.geomspace(10, 0.01, 50) if traced and outline.analysis.diversity else [])
+        columns["trace_diversity"].append(np.geomspace(10, 0.01, 50) if traced and sweep.analysis.diversity else [])
     return pa.table({name: pa.array(lists, pa.list_(pa.float64())) for name, lists in columns.items()})

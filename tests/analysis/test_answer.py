@@ -12,21 +12,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from raytune_meta.analysis import analyse, summarise
-from raytune_meta.study import AlgorithmInfo, Factor, ProblemInfo
+from raytune_meta.model import AlgorithmInfo, Factor, ProblemInfo
 from tests.analysis.synthetic import EVALUATIONS, SPHERE, levels, make_study, span
 
 ALPHA = [levels("alpha", 2.5, 3.0, 3.5, 4.0)]
 FOXHOLES = ProblemInfo("foxholes", 2, optimum=0.998003837794449)
 
 
-def said(study, headlines=False):
-    return "\n".join(s.text for s in analyse(study).statements if s.headline or not headlines)
+def said(data, headlines=False):
+    return "\n".join(s.text for s in analyse(data).statements if s.headline or not headlines)
 
 
 def test_the_summary_is_that_of_the_finished_runs():
-    study = make_study(lambda r, g: np.where(r.run == 0, np.nan, g.lognormal(size=len(r))), ALPHA)
-    expected = study.runs.groupby("params_alpha").best_value.agg(["mean", "std", "median", "min", "max"])
-    summary = summarise(study)
+    data = make_study(lambda r, g: np.where(r.run == 0, np.nan, g.lognormal(size=len(r))), ALPHA)
+    expected = data.runs.groupby("params_alpha").best_value.agg(["mean", "std", "median", "min", "max"])
+    summary = summarise(data)
     assert " ".join(summary) == "algorithm problem dim params_alpha runs failed mean std median best worst"
     assert summary.iloc[:, -5:].to_numpy() == pytest.approx(expected.to_numpy())
     assert (summary.runs.tolist(), summary.failed.tolist()) == ([10] * 4, [1] * 4)
@@ -38,16 +38,16 @@ def test_the_summary_survives_extreme_sizes(size):
 
 
 def test_a_strong_effect_names_the_best_value_and_its_equals():
-    study = make_study(lambda r, g: 10 ** (-10 * r.alpha.clip(upper=3.5) - r.alpha / 100 + r.run), ALPHA, precision=0)
-    assert "Best is 4.0 (median error 2.88e-31, against 2.99e-21 at 2.5); all others are worse" in said(study)
+    data = make_study(lambda r, g: 10 ** (-10 * r.alpha.clip(upper=3.5) - r.alpha / 100 + r.run), ALPHA, precision=0)
+    assert "Best is 4.0 (median error 2.88e-31, against 2.99e-21 at 2.5); all others are worse" in said(data)
     noisy = make_study(lambda r, g: 10 ** (-10 * r.alpha.clip(upper=3.5) + g.normal(size=len(r))), ALPHA, precision=0)
     assert re.search(r"Best is (4.0|3.5) .*; (3.5|4.0) cannot be told from it", said(noisy))
 
 
 def test_the_best_overall_is_not_passed_off_as_best_everywhere():
     problems = [ProblemInfo(label, 1) for label in ("p", "q", "odd")]
-    study = make_study(lambda r, g: r.alpha * np.where(r.problem == "odd", 1, -1) + r.run / 9, ALPHA, problems=problems)
-    assert "Best on average is 4.0; all others are worse. But another value beats it on odd." in said(study)
+    data = make_study(lambda r, g: r.alpha * np.where(r.problem == "odd", 1, -1) + r.run / 9, ALPHA, problems=problems)
+    assert "Best on average is 4.0; all others are worse. But another value beats it on odd." in said(data)
 
 
 @pytest.mark.parametrize("response", ["log_error", "value"])
@@ -55,14 +55,14 @@ def test_the_last_bits_of_an_optimum_are_a_tie(response):
     def last_bits(runs, _):
         return FOXHOLES.optimum + (4 * runs.alpha - 12) * np.spacing(FOXHOLES.optimum)
 
-    study = make_study(last_bits, ALPHA, problems=[FOXHOLES], precision=0, response=response)
-    assert said(study).startswith("foxholes: every run reached the optimum, so no value of alpha is better")
-    assert analyse(study).tables["sensitivity"].verdict[0] == "none detected"
+    data = make_study(last_bits, ALPHA, problems=[FOXHOLES], precision=0, response=response)
+    assert said(data).startswith("foxholes: every run reached the optimum, so no value of alpha is better")
+    assert analyse(data).tables["sensitivity"].verdict[0] == "none detected"
 
 
 def test_the_last_bits_of_a_local_optimum_are_a_tie():
-    study = make_study(lambda r, g: 1.99 + 4e-16 * r.alpha, ALPHA, problems=[FOXHOLES], precision=0)
-    assert "every run gave the same result" in said(study)
+    data = make_study(lambda r, g: 1.99 + 4e-16 * r.alpha, ALPHA, problems=[FOXHOLES], precision=0)
+    assert "every run gave the same result" in said(data)
 
 
 def test_the_precision_floor_suggests_a_finer_response_and_that_finds_the_effect():
@@ -74,16 +74,16 @@ def test_the_precision_floor_suggests_a_finer_response_and_that_finds_the_effect
 
 
 def test_exact_zeros_are_best():
-    study = make_study(lambda r, g: (r.alpha != 3.0) * g.uniform(1e-30, 1e-29, len(r)), ALPHA, precision=0)
-    assert "Best is 3.0 (median error 0," in said(study)
+    data = make_study(lambda r, g: (r.alpha != 3.0) * g.uniform(1e-30, 1e-29, len(r)), ALPHA, precision=0)
+    assert "Best is 3.0 (median error 0," in said(data)
 
 
 def test_aocc_is_the_area_over_the_log_error_curve():
-    study = make_study(lambda r, g: np.full(len(r), 1e-3), runs=1, response="aocc")
-    trace = study.traces([0]).to_pylist()[0]
+    data = make_study(lambda r, g: np.full(len(r), 1e-3), runs=1, response="aocc")
+    trace = data.traces([0]).to_pylist()[0]
     step = np.searchsorted(trace["trace_evaluations"], np.arange(1, EVALUATIONS + 1), side="right") - 1
     expected = np.mean((8 - np.log10(np.array(trace["trace_values"])[step])) / 16)
-    assert analyse(study).responses.response[0] == pytest.approx(-expected)
+    assert analyse(data).responses.response[0] == pytest.approx(-expected)
 
 
 def test_a_response_that_cannot_be_had_is_replaced_and_that_is_said():
@@ -113,22 +113,22 @@ def test_infeasible_runs_are_never_best_and_rank_between_the_feasible_and_the_fa
         return value, np.where(runs.alpha == 4.0, 1.0 + runs.run, 0.0)
 
     bearing = ProblemInfo("bearing", 10, maximize=True, constrained=True)
-    study = make_study(cheating, ALPHA, problems=[bearing])
-    findings = analyse(study)
+    data = make_study(cheating, ALPHA, problems=[bearing])
+    findings = analyse(data)
     summary = findings.tables["summary"]
     assert summary.feasible.tolist() == [0, 1, 1, 0]
     assert summary.best.fillna(0).tolist() == [0, 309, 359, 0]
     ranked = findings.responses.sort_values("response", kind="stable")
     assert ranked.params_alpha.unique().tolist() == [3.5, 3.0, 4.0, 2.5]
     assert ranked.violation[ranked.params_alpha == 4.0].is_monotonic_increasing
-    assert "Best is 3.5 (median value 354, while half or more of the runs at 2.5 fail" in said(study)
+    assert "Best is 3.5 (median value 354, while half or more of the runs at 2.5 fail" in said(data)
 
 
 def test_success_counts_evaluations_up_to_the_target_and_all_of_the_failures():
-    study = make_study(lambda r, g: np.where(r.run < 4, 1e-20, 1.0))
-    trace = pd.DataFrame(study.traces([0]).select(["trace_evaluations", "trace_values"]).to_pylist()[0])
+    data = make_study(lambda r, g: np.where(r.run < 4, 1e-20, 1.0))
+    trace = pd.DataFrame(data.traces([0]).select(["trace_evaluations", "trace_values"]).to_pylist()[0])
     hit = trace.trace_evaluations[trace.trace_values <= 1e-8].min()
-    row = analyse(study).tables["success"].iloc[0]
+    row = analyse(data).tables["success"].iloc[0]
     assert hit < EVALUATIONS
     assert (row.success_rate, row.expected_evaluations) == (0.4, (4 * hit + 6 * EVALUATIONS) / 4)
 
@@ -136,10 +136,10 @@ def test_success_counts_evaluations_up_to_the_target_and_all_of_the_failures():
 def test_a_large_sweep_has_few_headlines_and_reads_no_trace():
     problems = [ProblemInfo(f"f{i}", 10, optimum=0.0) for i in range(30)]
     factors = [span(name) for name in "abcdefghij"]
-    study = make_study(
+    data = make_study(
         lambda r, g: np.exp(r.a + g.normal(size=len(r))), factors, problems=problems, design="morris", samples=8, runs=3
     )
-    assert len(said(dataclasses.replace(study, traces=None), headlines=True).splitlines()) == 10
+    assert len(said(dataclasses.replace(data, traces=None), headlines=True).splitlines()) == 10
 
 
 def test_the_analysis_does_not_import_scipy_stats():
@@ -189,14 +189,14 @@ def test_any_sweep_at_any_stage_gets_sound_tables_and_plain_words(
     ]
     problems = [SPHERE, ProblemInfo("sphere", 2, 0.0, maximize=True, constrained=True), ProblemInfo("all", 0)]
     with np.errstate(all="ignore"):
-        study = make_study(
+        data = make_study(
             OUTCOMES[outcome], algorithms=algorithms, problems=problems, design=design, runs=runs,
             samples=None if listed else samples, response=response, precision=precision,
         )  # fmt: skip
-    frame = study.runs
+    frame = data.runs
     kept = frame[: int(finished * len(frame))] if in_order else frame.sample(frac=finished, random_state=1).sort_index()
-    traces = np.errstate(all="ignore")(lambda rows: study.traces(kept.index[rows]))
-    findings = analyse(dataclasses.replace(study, runs=kept.reset_index(drop=True), traces=traces))
+    traces = np.errstate(all="ignore")(lambda rows: data.traces(kept.index[rows]))
+    findings = analyse(dataclasses.replace(data, runs=kept.reset_index(drop=True), traces=traces))
 
     assert np.isfinite(findings.responses.response).all()
     for statement in findings.statements:

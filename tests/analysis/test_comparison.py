@@ -5,7 +5,7 @@ from scipy import stats
 from raytune_meta.analysis import analyse
 from raytune_meta.analysis.inference import holm
 from raytune_meta.analysis.rank_tests import critical_difference, rank_sum, signed_rank
-from raytune_meta.study import AlgorithmInfo, ProblemInfo
+from raytune_meta.model import AlgorithmInfo, ProblemInfo
 from tests.analysis.synthetic import make_study
 
 # Braik (2021), Table 7: the means of CSA, EO, PSO, GWO, GSA and SSA on CEC 2017.
@@ -113,10 +113,10 @@ def test_centre_bias_is_the_factor_by_which_shifting_raises_the_error():
 
     problems = [ProblemInfo("sphere", 5, 0.0, centred=True), ProblemInfo("sphere_shifted", 5, 0.0, twin_of="sphere")]
     algorithms = [AlgorithmInfo(name, name) for name in ("drawn", "fair")]
-    study = make_study(errors, algorithms=algorithms, problems=problems, centre_bias=True)
-    table = analyse(study).tables["centre_bias"].query("problem == 'sphere'")
+    data = make_study(errors, algorithms=algorithms, problems=problems, centre_bias=True)
+    table = analyse(data).tables["centre_bias"].query("problem == 'sphere'")
     assert table.verdict.tolist() == ["biased", "not biased"]
-    logs = np.log10(study.runs.error.to_numpy()).reshape(4, -1)
+    logs = np.log10(data.runs.error.to_numpy()).reshape(4, -1)
     welch = stats.ttest_ind(logs[1], logs[0], equal_var=False).confidence_interval()
     assert np.log10(table[["low", "high"]].to_numpy()[0]) == pytest.approx(tuple(welch))
 

@@ -7,7 +7,7 @@ from SALib.analyze import sobol as salib_sobol
 from scipy import stats
 
 from raytune_meta.analysis import analyse
-from raytune_meta.study import ProblemInfo
+from raytune_meta.model import ProblemInfo
 from tests.analysis.synthetic import levels, make_study, span
 
 MODEL = [ProblemInfo("model", 1)]
@@ -46,8 +46,8 @@ def test_sobol_indices_of_ishigami_are_free_of_noise(noise):
 
 @pytest.mark.parametrize("runs", [1, 2, 3])
 def test_without_noise_sobol_indices_are_salibs(runs):
-    study = make_study(ishigami, X, problems=MODEL, design="sobol", samples=256, runs=runs)
-    y = study.runs.best_value.to_numpy()[::runs].reshape(-1, 6)[:, [0, 2, 3, 4, 5, 1]]
+    data = make_study(ishigami, X, problems=MODEL, design="sobol", samples=256, runs=runs)
+    y = data.runs.best_value.to_numpy()[::runs].reshape(-1, 6)[:, [0, 2, 3, 4, 5, 1]]
     theirs = salib_sobol.analyze(SALIB, y.ravel(), calc_second_order=False, num_resamples=2, seed=1)
     ours = measures(ishigami, X, design="sobol", samples=256, runs=runs)
     assert ours.value["first_order"].to_numpy() == pytest.approx(np.maximum(theirs["S1"], 0), abs=1e-9)
@@ -91,9 +91,9 @@ def test_a_grid_splits_the_variance_into_effects_interactions_and_noise():
 
 
 def test_an_interaction_of_two_by_two_values_is_tested_by_the_paired_t_test():
-    study = make_study(lambda r, g: g.normal(size=len(r)), [levels("a", 0, 1), levels("b", 0, 1)], problems=MODEL)
-    y = study.runs.best_value.to_numpy().reshape(4, -1)
-    table = analyse(study).tables["sensitivity"]
+    data = make_study(lambda r, g: g.normal(size=len(r)), [levels("a", 0, 1), levels("b", 0, 1)], problems=MODEL)
+    y = data.runs.best_value.to_numpy().reshape(4, -1)
+    table = analyse(data).tables["sensitivity"]
     assert table.p_value[2] == pytest.approx(stats.ttest_rel(y[0] - y[1], y[2] - y[3]).pvalue)
 
 
@@ -150,8 +150,8 @@ def test_pure_noise_on_several_problems_seldom_shows_any_effect(design):
     alarms = 0
     for seed in range(12):
         factors = factors_for(design, "ab")
-        study = make_study(noise, factors, problems=problems, design=design, samples=samples, runs=8, seed=seed)
-        alarms += (analyse(study).tables["sensitivity"].verdict == "effect").any()
+        data = make_study(noise, factors, problems=problems, design=design, samples=samples, runs=8, seed=seed)
+        alarms += (analyse(data).tables["sensitivity"].verdict == "effect").any()
     assert alarms <= 2
 
 

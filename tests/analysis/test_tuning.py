@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from raytune_meta.analysis.tuning import analyse_tuning, winners
-from raytune_meta.study import AlgorithmInfo, DesignSettings, Factor, Outline, ProblemInfo, Study
+from raytune_meta.model import AlgorithmInfo, DesignSettings, Factor, ProblemInfo, SweepData, SweepInfo
 
 SIZE = Factor("size", "int", low=1, high=20, default=20)
 KIND = Factor("kind", "categorical", ("a", "b"), default="a")
@@ -39,16 +39,16 @@ def tuning(defaults, tuneds, problems=KNOWN, factors=(SIZE, KIND, IDLE)):
         status=np.where(runs["best_value"].isna(), "failed", "ok"),
     )
     algorithms = (AlgorithmInfo("algo", "algo", factors=factors),)
-    outline = Outline("t", algorithms, problems, DesignSettings("tune", total_runs=22), runs=np.shape(defaults)[1])
-    return Study(outline, runs, len(runs), None)
+    sweep = SweepInfo("t", algorithms, problems, DesignSettings("tune", total_runs=22), runs=np.shape(defaults)[1])
+    return SweepData(sweep, runs, len(runs), None)
 
 
-def validation(study):
-    return analyse_tuning(study)[0]["validation"].set_index(["set", "problem"])
+def validation(data):
+    return analyse_tuning(data)[0]["validation"].set_index(["set", "problem"])
 
 
-def said(study):
-    return " ".join(statement.text for statement in analyse_tuning(study)[1])
+def said(data):
+    return " ".join(statement.text for statement in analyse_tuning(data)[1])
 
 
 def errors(seed, mean=0.0, shape=(2, 12)):
@@ -76,9 +76,9 @@ def test_the_winner_has_its_active_values_in_their_own_types():
 
 def test_test_problems_get_their_own_verdict():
     problems = (KNOWN[0], dataclasses.replace(KNOWN[1], held_out=True))
-    study = tuning(errors(0), errors(1, [[-2], [2]]), problems)
-    assert validation(study)["verdict"].xs("all", level="problem").to_dict() == {"tuning": "better", "test": "worse"}
-    assert "On the test problems, tuning did not help algo, and the default is better" in said(study)
+    data = tuning(errors(0), errors(1, [[-2], [2]]), problems)
+    assert validation(data)["verdict"].xs("all", level="problem").to_dict() == {"tuning": "better", "test": "worse"}
+    assert "On the test problems, tuning did not help algo, and the default is better" in said(data)
 
 
 def test_a_loss_on_one_problem_is_not_hidden_by_the_overall_gain():
@@ -115,15 +115,15 @@ def test_chance_is_seldom_called_a_gain():
     ],
 )
 def test_no_gain_is_claimed_without_evidence(defaults, tuneds, sentence):
-    study = tuning(defaults, tuneds)
-    assert sentence in said(study)
-    assert "beats" not in said(study)
-    assert set(validation(study)["verdict"]) == {"not told apart"}
+    data = tuning(defaults, tuneds)
+    assert sentence in said(data)
+    assert "beats" not in said(data)
+    assert set(validation(data)["verdict"]) == {"not told apart"}
 
 
 def test_progress_and_regions_describe_the_race():
-    study = tuning(errors(0), errors(1, -2))
-    tables, statements = analyse_tuning(study)
+    data = tuning(errors(0), errors(1, -2))
+    tables, statements = analyse_tuning(data)
     progress = tables["tuning_progress"]
     assert progress[["runs", "configurations", "entrants", "leader"]].to_numpy().tolist() == [
         [20, 20, 20, 0],
@@ -136,14 +136,14 @@ def test_progress_and_regions_describe_the_race():
 
 
 def test_a_stand_in_for_the_default_is_named():
-    study = tuning(errors(0), errors(1), factors=(dataclasses.replace(SIZE, default=None), KIND, IDLE))
-    assert "declares no default, size=20 stood in" in said(study)
+    data = tuning(errors(0), errors(1), factors=(dataclasses.replace(SIZE, default=None), KIND, IDLE))
+    assert "declares no default, size=20 stood in" in said(data)
 
 
 @pytest.mark.parametrize("finished", [0, 1, 21, 22, 23, 46, 47, 59])
 def test_an_unfinished_sweep_claims_nothing(finished):
-    study = tuning(errors(0), errors(1, -2))
-    study = dataclasses.replace(study, runs=study.runs.iloc[:finished])
-    assert bool(winners(study)) == (finished > 22)
-    assert "beats" not in said(study)
-    assert ("unfinished" in said(study)) == (finished > 0)
+    data = tuning(errors(0), errors(1, -2))
+    data = dataclasses.replace(data, runs=data.runs.iloc[:finished])
+    assert bool(winners(data)) == (finished > 22)
+    assert "beats" not in said(data)
+    assert ("unfinished" in said(data)) == (finished > 0)

@@ -7,22 +7,22 @@ import pickle
 import pytest
 
 import raytune_meta as rm
-from raytune_meta import remote
-from raytune_meta.execution import errand, jobs
+from raytune_meta.cluster import client, head_script
+from raytune_meta.cluster import submit as remote
 from raytune_meta.spec import load_sweep
 from raytune_meta.store.folder import Folder
 from tests.cluster.sweeps import bits, files, stored
 from tests.support import SMALL, execute, write
 
 
-class Head(jobs.Cluster):
+class Head(client.Cluster):
     """A cluster without the journey."""
 
     def __init__(self, folder):
         self.folder, self.sent = folder, []
 
     def _ask(self, request):
-        reply = errand.pack(self.folder, request["known"], request["top_files"], most_bytes=1)  # a file a parcel
+        reply = head_script.pack(self.folder, request["known"], request["top_files"], most_bytes=1)  # a file a parcel
         self.sent += reply["runs"]
         return reply
 
@@ -90,4 +90,4 @@ def test_a_packed_sweep_names_no_class_that_pythons_keep_in_different_places(tmp
     assert b"pathlib" in pickle.dumps(sweep)
     assert b"pathlib" not in gzip.decompress(packed)
     order = remote.unpack(packed)
-    assert (order.sweep.outline, order.sweep.surroundings, order.workers) == (sweep.outline, sweep.surroundings, 3)
+    assert (order.sweep.info, order.sweep.surroundings, order.workers) == (sweep.info, sweep.surroundings, 3)

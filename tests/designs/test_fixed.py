@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from raytune_meta.designs import grid, lhs, morris, oat, qmc, random, sobol
 from raytune_meta.errors import InputError
-from raytune_meta.study import Factor
+from raytune_meta.model import Factor
 
 LISTED = {"grid": grid, "oat": oat}
 SAMPLED = {"random": random, "lhs": lhs, "qmc": qmc, "morris": morris, "sobol": sobol}

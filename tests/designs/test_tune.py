@@ -13,7 +13,7 @@ import pytest
 
 from raytune_meta.designs import tune
 from raytune_meta.errors import InputError
-from raytune_meta.study import AlgorithmInfo, AnalysisSettings, DesignSettings, Factor, Outline, ProblemInfo
+from raytune_meta.model import AlgorithmInfo, AnalysisSettings, DesignSettings, Factor, ProblemInfo, SweepInfo
 
 X = Factor("x", "float", low=0, high=1, default=0.9)
 Y = Factor("y", "float", low=-5, high=5, default=-4.0)
@@ -24,7 +24,7 @@ KNOWN = (ProblemInfo("p", 2, 0.0), ProblemInfo("q", 2, 0.0))
 
 def outline_of(*factors, total_runs=200, problems=UNKNOWN, **more):
     algorithms = (AlgorithmInfo("a", "a", factors=factors),)
-    return Outline("t", algorithms, problems, DesignSettings("tune", total_runs=total_runs), **{"runs": 5} | more)
+    return SweepInfo("t", algorithms, problems, DesignSettings("tune", total_runs=total_runs), **{"runs": 5} | more)
 
 
 def noise(*key):
@@ -37,9 +37,9 @@ def bowl(values, problem, run):
     return 4 * (values["x"] - 0.3) ** 2 + (values.get("y", 1) - 1) ** 2 / 25 + 0.05 * noise(own, problem, run)
 
 
-def drive(outline, target):
+def drive(sweep, target):
     """Every round's requests. The target gives a value, or a dict of the columns that differ from a good run's."""
-    rounds, asked, runs = tune.rounds(outline), [], None
+    rounds, asked, runs = tune.rounds(sweep), [], None
     while True:
         try:
             asked.append(rounds.send(runs))
@@ -50,8 +50,8 @@ def drive(outline, target):
         runs = pd.DataFrame([good | (row if isinstance(row, dict) else {"best_value": row}) for row in results])
 
 
-def winner(outline, target):
-    return next(r.values for r in drive(outline, target)[-1] if r.tags["role"] != "default")
+def winner(sweep, target):
+    return next(r.values for r in drive(sweep, target)[-1] if r.tags["role"] != "default")
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -98,14 +98,14 @@ def test_it_handles_every_kind_of_parameter_and_proposes_only_what_was_allowed()
 @pytest.mark.parametrize(("total_runs", "problems"), [(20, 1), (21, 50), (37, 2), (101, 3), (333, 7)])
 def test_the_runs_stay_within_the_count_and_validation_has_fresh_seeds(total_runs, problems):
     infos = (*(ProblemInfo(f"p{i}", 2) for i in range(problems)), ProblemInfo("test", 2, held_out=True))
-    outline = outline_of(X, total_runs=total_runs, problems=infos)
-    *tuning, validation = drive(outline, bowl)
+    sweep = outline_of(X, total_runs=total_runs, problems=infos)
+    *tuning, validation = drive(sweep, bowl)
     tuned = [(r.configuration, r.problem, run) for requests in tuning for r in requests for run in r.runs]
     checked = [(r.configuration, r.problem, run) for r in validation for run in r.runs]
     assert 0.9 * total_runs <= len(tuned) == len(set(tuned)) <= total_runs
-    assert len(tuned) + len(checked) <= tune.count(outline)
+    assert len(tuned) + len(checked) <= tune.count(sweep)
     assert problems not in {problem for _, problem, _ in tuned}
-    assert Counter(problem for _, problem, _ in checked) == dict.fromkeys(range(problems + 1), 2 * outline.runs)
+    assert Counter(problem for _, problem, _ in checked) == dict.fromkeys(range(problems + 1), 2 * sweep.runs)
     assert not {run for *_, run in tuned} & {run for *_, run in checked}
     assert {r.tags["phase"] for r in validation} == {"validation"}
 
@@ -134,8 +134,8 @@ def test_a_tiny_space_tries_each_setting_once_and_tells_close_ones_apart():
 
 
 def test_a_default_outside_the_range_competes_and_can_win():
-    outline = outline_of(Factor("x", "float", low=0.6, high=1, default=0.3))
-    validation = drive(outline, bowl)[-1]
+    sweep = outline_of(Factor("x", "float", low=0.6, high=1, default=0.3))
+    validation = drive(sweep, bowl)[-1]
     assert [(r.values, r.tags["role"]) for r in validation] == [({"x": 0.3}, "kept")] * 2
 
 
@@ -210,9 +210,9 @@ def test_aocc_tunes_for_the_whole_curve():
         final = 10 ** -values["x"]  # a larger x ends a little better, but gets there far later
         return {"best_value": final, "trace_evaluations": [1, 2 + int(90 * values["x"])], "trace_values": [1e8, final]}
 
-    outline = outline_of(X, total_runs=60, problems=KNOWN)
-    assert winner(outline, target)["x"] > 0.9
-    assert winner(dataclasses.replace(outline, analysis=AnalysisSettings("aocc")), target)["x"] < 0.1
+    sweep = outline_of(X, total_runs=60, problems=KNOWN)
+    assert winner(sweep, target)["x"] > 0.9
+    assert winner(dataclasses.replace(sweep, analysis=AnalysisSettings("aocc")), target)["x"] < 0.1
 
 
 def test_each_algorithm_is_tuned_as_it_would_be_alone():
@@ -237,7 +237,7 @@ def test_another_process_with_other_hashes_and_other_blas_kernels_asks_for_the_s
 
 
 @pytest.mark.parametrize(
-    ("outline", "message"),
+    ("sweep", "message"),
     [
         (outline_of(X, total_runs=None), "needs a number of runs"),
         (outline_of(X, total_runs=19), "is 19, too few"),
@@ -246,6 +246,6 @@ def test_another_process_with_other_hashes_and_other_blas_kernels_asks_for_the_s
         (outline_of(X, problems=(ProblemInfo("p", 2, held_out=True),)), "no problem to tune on"),
     ],
 )
-def test_an_impossible_tuning_is_refused(outline, message):
+def test_an_impossible_tuning_is_refused(sweep, message):
     with pytest.raises(InputError, match=message):
-        tune.count(outline)
+        tune.count(sweep)

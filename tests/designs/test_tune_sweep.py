@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-from raytune_meta.pipeline import execute
 from raytune_meta.spec import load_sweep
+from raytune_meta.sweep.driver import execute
 
 SWEEP = {
     "name": "tuned",

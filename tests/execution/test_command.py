@@ -1,6 +1,6 @@
 import pytest
 
-from raytune_meta.execution.command import fill
+from raytune_meta.runs.command import fill
 from tests.support import execute, write
 
 

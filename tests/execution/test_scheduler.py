@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 
 from raytune_meta.execution.scheduler import Scheduler
-from raytune_meta.execution.workload import Job
-from raytune_meta.run import Budget
+from raytune_meta.runs.objective import Budget
+from raytune_meta.runs.workload import RunGroup
 
 
 class Simulation:
@@ -16,7 +16,7 @@ class Simulation:
         self.free_at, self.finishing, self.now, self.batches = [0.0] * cores, [], 0.0, 0
 
     def submit(self, number, batch):
-        times = np.array([self.seconds_of(job) for job in batch.jobs for _ in job.seeds])
+        times = np.array([self.seconds_of(group) for group in batch.groups for _ in group.seeds])
         times = times[: np.searchsorted(times.cumsum(), batch.seconds) + 1]
         end = max(self.now, heapq.heappop(self.free_at)) + times.sum()
         heapq.heappush(self.free_at, end)
@@ -31,34 +31,37 @@ class Simulation:
 
 
 def simulate(cells, runs, cores, seconds_of, budget_of=lambda cell: 1):
-    jobs = [Job(cell, 0, 0, {}, Budget(budget_of(cell)), list(range(runs))) for cell in range(cells)]
+    groups = [RunGroup(cell, 0, 0, {}, Budget(budget_of(cell)), list(range(runs))) for cell in range(cells)]
     simulation = Simulation(cores, seconds_of)
     done = Counter(
-        (job.cell, seed) for each in Scheduler(simulation).run(jobs) for job in each.jobs for seed in job.seeds
+        (group.cell, seed)
+        for each in Scheduler(simulation).run(groups)
+        for group in each.groups
+        for seed in group.seeds
     )
     assert (len(done), done.total()) == (cells * runs, cells * runs)
-    return simulation, sum(seconds_of(job) * runs for job in jobs) / cores
+    return simulation, sum(seconds_of(group) * runs for group in groups) / cores
 
 
 def test_short_runs_travel_in_batches():
-    simulation, ideal = simulate(1000, 30, 4, lambda job: 0.001)
+    simulation, ideal = simulate(1000, 30, 4, lambda group: 0.001)
     assert simulation.batches < 150
     assert simulation.now < 1.02 * ideal
 
 
 def test_long_runs_go_first_so_that_no_core_idles_at_the_end():
-    simulation, ideal = simulate(200, 30, 4, lambda job: 10.0 if job.cell == 199 else 0.001)
+    simulation, ideal = simulate(200, 30, 4, lambda group: 10.0 if group.cell == 199 else 0.001)
     assert simulation.now < 80.1  # 30 runs of 10 s on 4 cores cannot end sooner
     assert ideal > 75
 
 
 def test_long_runs_hidden_among_short_ones_are_still_shared_out():
-    simulation, ideal = simulate(2000, 8, 4, lambda job: 10.0 if job.cell % 500 == 499 else 0.001)
+    simulation, ideal = simulate(2000, 8, 4, lambda group: 10.0 if group.cell % 500 == 499 else 0.001)
     assert simulation.now <= ideal + 20
 
 
 def test_a_large_budget_marks_a_long_run_even_in_a_large_design():
     simulation, ideal = simulate(
-        2000, 2, 2, lambda job: job.budget[0] / 1e3, lambda cell: 10_000 if cell == 1999 else 1
+        2000, 2, 2, lambda group: group.budget[0] / 1e3, lambda cell: 10_000 if cell == 1999 else 1
     )
     assert simulation.now < 1.01 * ideal

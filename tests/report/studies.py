@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from raytune_meta.designs import tune
-from raytune_meta.study import AlgorithmInfo, DesignSettings, Factor, ProblemInfo, Study
+from raytune_meta.model import AlgorithmInfo, DesignSettings, Factor, ProblemInfo, SweepData
 from tests.analysis.synthetic import SPHERE, _traces, levels, make_study, span
 
 HOSTILE = (
@@ -116,8 +116,8 @@ def hostile():
     algorithms = [AlgorithmInfo(HOSTILE[4], "a", {HOSTILE[1]: HOSTILE[0]}, factors)]
     algorithms += [AlgorithmInfo(label, "b", factors=(ALPHA,)) for label in (HOSTILE[5], "Up and out")]
     kinds = [ProblemInfo(label, 2, 0.0, note=label) for label in HOSTILE]
-    study = make_study(noisy(lambda r: number(r.algorithm)), algorithms=algorithms, problems=kinds, runs=3)
-    return dataclasses.replace(study, outline=dataclasses.replace(study.outline, name=f"</title>{HOSTILE[0]}"))
+    data = make_study(noisy(lambda r: number(r.algorithm)), algorithms=algorithms, problems=kinds, runs=3)
+    return dataclasses.replace(data, sweep=dataclasses.replace(data.info, name=f"</title>{HOSTILE[0]}"))
 
 
 def constant():
@@ -141,13 +141,13 @@ def tuned():
     """A real tuning of a noisy bowl."""
     factors = span("w", default=0.9), span("rate", 1e-4, 1.0, log=True, default=0.5), levels("kind", "a", "b", "c")
     kinds = (*problems(2), ProblemInfo("unseen", 10, 0.0, held_out=True))
-    study = make_study(noisy(lambda r: 0), problems=kinds, runs=8)
-    outline = dataclasses.replace(
-        study.outline,
+    data = make_study(noisy(lambda r: 0), problems=kinds, runs=8)
+    sweep = dataclasses.replace(
+        data.info,
         algorithms=(AlgorithmInfo("algo", "algo", factors=factors),),
         design=DesignSettings("tune", total_runs=120),
     )
-    rounds, rng, frames = tune.rounds(outline), np.random.default_rng(0), []
+    rounds, rng, frames = tune.rounds(sweep), np.random.default_rng(0), []
     with contextlib.suppress(StopIteration):
         while True:
             frame = pd.DataFrame(
@@ -158,14 +158,14 @@ def tuned():
                 for run in request.runs
             )
             error = noisy(lambda r: 8 * (r.params_w - 0.3) ** 2 + (r.params_kind != "b"))(frame, rng)
-            frames.append(frame.assign(**study.runs.iloc[0].drop(frame.columns, errors="ignore")))
+            frames.append(frame.assign(**data.runs.iloc[0].drop(frame.columns, errors="ignore")))
             frames[-1]["best_value"] = frames[-1]["error"] = error
     runs = pd.concat(frames, ignore_index=True)
-    return Study(outline, runs, len(runs), lambda rows: _traces(runs.iloc[list(rows)], outline))
+    return SweepData(sweep, runs, len(runs), lambda rows: _traces(runs.iloc[list(rows)], sweep))
 
 
-def begun(study, runs):
-    return dataclasses.replace(study, runs=study.runs.head(runs))
+def begun(data, runs):
+    return dataclasses.replace(data, runs=data.runs.head(runs))
 
 
 def large(samples=139):

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from raytune_meta.analysis import analyse
+from raytune_meta.model import ProblemInfo
 from raytune_meta.report.drawing.axis import Axis, named, spanning
 from raytune_meta.report.drawing.lettering import shortened, width_of
 from raytune_meta.report.drawing.panels import Plot, arrange
@@ -19,23 +20,22 @@ from raytune_meta.report.figures import boxes, centre_bias, curves, interactions
 from raytune_meta.report.figures.groups import group_runs
 from raytune_meta.report.figures.ranks import cliques
 from raytune_meta.report.figures.subject import Subject
-from raytune_meta.study import ProblemInfo
 from tests.analysis.synthetic import levels, make_study
 from tests.report import studies
 
 finite = st.floats(allow_nan=False, allow_infinity=False)
 
 
-def subject_of(study):
-    return Subject(study, analyse(study))
+def subject_of(data):
+    return Subject(data, analyse(data))
 
 
 @pytest.fixture
 def plots_of(monkeypatch):
     """The plots, in their own units, that a module's figure hands over to be arranged."""
 
-    def plots_of(module, study, draw=None, grouped=False):
-        plots, subject = [], subject_of(study)
+    def plots_of(module, data, draw=None, grouped=False):
+        plots, subject = [], subject_of(data)
         monkeypatch.setattr(module, "arrange", lambda given, *rest, **more: plots.extend(filter(None, given)) or [])
         draw = getattr(module, draw or module.__name__.rpartition(".")[2])
         list(draw(subject, group_runs(subject, 10)) if grouped else draw(subject))
@@ -96,9 +96,9 @@ def test_a_shortened_label_fits_and_keeps_both_ends():
 
 
 def test_bars_and_their_lines_are_the_tables_estimates_and_intervals(plots_of):
-    study = studies.one_parameter()
-    table = analyse(study).tables["sensitivity"]
-    for plot, problem in zip(plots_of(sensitivity, study), ["all", "cec2017.f1", "cec2017.f2"], strict=True):
+    data = studies.one_parameter()
+    table = analyse(data).tables["sensitivity"]
+    for plot, problem in zip(plots_of(sensitivity, data), ["all", "cec2017.f1", "cec2017.f2"], strict=True):
         rows = table[table.problem == problem]
         assert plot.title.startswith(problem)
         assert [text for _, text in plot.y.fixed] == rows.parameter.tolist()
@@ -108,9 +108,9 @@ def test_bars_and_their_lines_are_the_tables_estimates_and_intervals(plots_of):
 
 def test_a_maximised_problem_is_drawn_in_its_own_sense(plots_of):
     profit = ProblemInfo("profit", 2, maximize=True)
-    study = make_study(lambda r, rng: 100 * r.alpha + r.run, [studies.ALPHA], problems=[profit], runs=5)
-    assert dots(*plots_of(response, study)) == pytest.approx(np.array([[1, 102], [2, 202], [3, 302]]))
-    (box,), (curve,) = (plots_of(module, study, grouped=True) for module in (boxes, curves))
+    data = make_study(lambda r, rng: 100 * r.alpha + r.run, [studies.ALPHA], problems=[profit], runs=5)
+    assert dots(*plots_of(response, data)) == pytest.approx(np.array([[1, 102], [2, 202], [3, 302]]))
+    (box,), (curve,) = (plots_of(module, data, grouped=True) for module in (boxes, curves))
     assert [(p[:, 0].min(), p[:, 0].max()) for p, _ in box.marks.fills] == [(101, 103), (201, 203), (301, 303)]
     assert [points[-1, 1] for points, *_ in curve.marks.lines] == [102, 202, 302]
     assert all((np.diff(points[:, 1]) >= 0).all() for points, *_ in curve.marks.lines)
@@ -118,8 +118,8 @@ def test_a_maximised_problem_is_drawn_in_its_own_sense(plots_of):
 
 def test_a_box_counts_failed_runs_and_a_curve_ranks_them_last(plots_of):
     errors = np.array([1e-3, 1e-2, 1e-1, np.nan, np.nan])
-    study = make_study(lambda r, rng: errors[r.run], runs=5)
-    (box,), (curve,) = (plots_of(module, study, grouped=True) for module in (boxes, curves))
+    data = make_study(lambda r, rng: errors[r.run], runs=5)
+    (box,), (curve,) = (plots_of(module, data, grouped=True) for module in (boxes, curves))
     assert [text.text for text in box.marks.texts] == ["×2"]
     assert box.marks.lines[-1][0][0, 0] == pytest.approx(-2)
     assert curve.marks.lines[0][0][-1].tolist() == pytest.approx([1000, -1])
@@ -127,44 +127,44 @@ def test_a_box_counts_failed_runs_and_a_curve_ranks_them_last(plots_of):
 
 @pytest.mark.parametrize(("precision", "label"), [(0.0, "0"), (1e-8, "≤ 1e−8")])
 def test_errors_of_zero_are_not_passed_off_as_a_number(plots_of, precision, label):
-    study = make_study(lambda r, rng: np.zeros(len(r)), [studies.ALPHA], precision=precision)
-    assert [text for _, text in plots_of(boxes, study, grouped=True)[0].x.ticks(5)[0]] == [label]
-    assert [text for _, text in plots_of(response, study)[0].y.ticks(5)[0]] == [label]
+    data = make_study(lambda r, rng: np.zeros(len(r)), [studies.ALPHA], precision=precision)
+    assert [text for _, text in plots_of(boxes, data, grouped=True)[0].x.ticks(5)[0]] == [label]
+    assert [text for _, text in plots_of(response, data)[0].y.ticks(5)[0]] == [label]
 
 
 def test_a_heat_map_has_each_cells_mean_in_its_place(plots_of):
     factors = [levels("a", 1, 2, 3), levels("b", 1, 2)]
-    study = make_study(lambda r, rng: 10.0 ** (r.a * r.b + 3 * r.a + (r.run - 1) / 10), factors, runs=3)
-    (plot,) = plots_of(interactions, study)
+    data = make_study(lambda r, rng: 10.0 ** (r.a * r.b + 3 * r.a + (r.run - 1) / 10), factors, runs=3)
+    (plot,) = plots_of(interactions, data)
     assert (plot.x.label, plot.y.label) == ("a", "b")
     cells = {(text.x + 1, text.y + 1): float(text.text) for text in plot.marks.texts}
     assert cells == {(a, b): a * b + 3 * a for a, b in itertools.product((1, 2, 3), (1, 2))}
 
 
 def test_centre_bias_is_drawn_as_the_logarithm_of_the_ratio(plots_of):
-    study = studies.centre_bias()
-    ratios = analyse(study).tables["centre_bias"].query("algorithm == 'woa'").ratio.to_numpy()
-    plot = plots_of(centre_bias, study)[-1]
+    data = studies.centre_bias()
+    ratios = analyse(data).tables["centre_bias"].query("algorithm == 'woa'").ratio.to_numpy()
+    plot = plots_of(centre_bias, data)[-1]
     assert plot.title == "woa"
     assert 10 ** dots(plot)[:, 0] == pytest.approx(np.roll(ratios, 1))  # all problems come first
 
 
 def test_the_tuned_and_default_values_stand_among_those_tried(plots_of):
-    study = studies.tuned()
-    tables = analyse(study).tables
-    w, rate, _ = plots_of(tuning, study, "regions")
+    data = studies.tuned()
+    tables = analyse(data).tables
+    w, rate, _ = plots_of(tuning, data, "regions")
     tuned = tables["tuning_regions"].position
     assert [points[0, 0] for points, *_ in w.marks.lines] == [tuned[0], 0.9]
     assert [10 ** points[0, 0] for points, *_ in rate.marks.lines] == pytest.approx([tuned[1], 0.5])
-    assert len(dots(w)) == study.runs.configuration.nunique()
-    gains, _ = plots_of(tuning, study, "validation")
+    assert len(dots(w)) == data.runs.configuration.nunique()
+    gains, _ = plots_of(tuning, data, "validation")
     assert dots(gains)[:, 0].tolist() == tables["validation"].gain.tolist()[:-1]  # one test problem needs no "all"
 
 
 def test_traces_are_sampled_and_the_caption_says_so():
-    study, asked = studies.one_parameter(runs=500), []
-    subject = subject_of(study)
-    counting = dataclasses.replace(study, traces=lambda rows: asked.append(len(rows)) or study.traces(rows))
+    data, asked = studies.one_parameter(runs=500), []
+    subject = subject_of(data)
+    counting = dataclasses.replace(data, traces=lambda rows: asked.append(len(rows)) or data.traces(rows))
     (chart,) = curves.curves(Subject(counting, subject.findings), group_runs(subject, 10))
     assert asked == [2 * 3 * 100]
     assert "100 runs drawn at random" in chart.caption
@@ -182,7 +182,7 @@ def test_a_bar_never_joins_a_pair_that_was_told_apart(apart, bars):
 def test_one_at_a_time_groups_hold_only_their_own_line():
     subject = subject_of(studies.one_at_a_time())
     groups = group_runs(subject, 10)
-    shown = subject.study.runs[groups.member >= 0]
+    shown = subject.data.runs[groups.member >= 0]
     assert groups.labels == ["alpha=1.0", "alpha=2.0", "alpha=3.0"]
     assert (len(shown), set(shown.params_beta), set(shown.params_gamma)) == (30, {10}, {0})
     assert group_runs(subject, 24).labels[:4] == ["alpha=1.0", "centre", "alpha=3.0", "beta=1"]

@@ -44,19 +44,19 @@ OFFLINE = [
 ]
 
 
-def report(study, folder):
-    return write_report(study, analyse(study), folder)
+def report(data, folder):
+    return write_report(data, analyse(data), folder)
 
 
-def pages_of(study):
-    return [page for _, charts in charts_of(Subject(study, analyse(study))) for chart in charts for page in chart.pages]
+def pages_of(data):
+    return [page for _, charts in charts_of(Subject(data, analyse(data))) for chart in charts for page in chart.pages]
 
 
 @pytest.mark.parametrize("name", SWEEPS)
 def test_a_sweep_gets_the_figures_that_apply_and_every_finding_before_them(name, tmp_path):
     make, stems = SWEEPS[name]
-    findings = analyse(study := make())
-    text = write_report(study, findings, tmp_path).read_text(encoding="utf-8")
+    findings = analyse(data := make())
+    text = write_report(data, findings, tmp_path).read_text(encoding="utf-8")
     pngs = list((tmp_path / "figures").glob("*.png"))
     assert {path.stem.partition("-")[0] for path in pngs} == set(stems.split())
     assert all(path.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for path in pngs)
@@ -68,9 +68,9 @@ def test_a_sweep_gets_the_figures_that_apply_and_every_finding_before_them(name,
 
 @pytest.mark.parametrize("make", [studies.grid, studies.centre_bias, studies.tuned, studies.conditional])
 def test_a_sweep_can_be_drawn_however_far_it_has_come(make):
-    study = make()
-    for done in np.geomspace(1, len(study.runs) - 1, 6).astype(int):
-        for page in pages_of(studies.begun(study, done)):
+    data = make()
+    for done in np.geomspace(1, len(data.runs) - 1, 6).astype(int):
+        for page in pages_of(studies.begun(data, done)):
             assert all(np.isfinite(points).all() for points, *_ in page.marks.lines + page.marks.fills)
 
 
@@ -94,9 +94,9 @@ def test_thirty_problems_and_ten_parameters_fit_on_pages_without_text_colliding(
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_the_page_opens_alone_with_no_error_no_request_and_labels_as_text(tmp_path):
     playwright = pytest.importorskip("playwright.sync_api")
-    study = studies.hostile()
-    study.runs.loc[0, ["status", "best_value", "message"]] = "failed", np.nan, f"ValueError: {studies.HOSTILE[1]}"
-    alone = report(study, tmp_path / "out").rename(tmp_path / "mailed.html")
+    data = studies.hostile()
+    data.runs.loc[0, ["status", "best_value", "message"]] = "failed", np.nan, f"ValueError: {studies.HOSTILE[1]}"
+    alone = report(data, tmp_path / "out").rename(tmp_path / "mailed.html")
     files = [path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*.p[nd][gf]")]
     assert all(re.fullmatch(r"out/figures/[a-z0-9_-]+\.\w+", name) for name in files)
     shutil.rmtree(tmp_path / "out")
@@ -110,8 +110,8 @@ def test_the_page_opens_alone_with_no_error_no_request_and_labels_as_text(tmp_pa
         page.on("request", lambda request: requests.append(request.url))
         page.goto(alone.as_uri())
         page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
-        assert page.inner_text("h1") == study.outline.name
-        assert page.inner_text("pre") == study.runs.message[0]
+        assert page.inner_text("h1") == data.info.name
+        assert page.inner_text("pre") == data.runs.message[0]
         assert page.locator("script").count() == 0
         assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * (len(files) // 2)
         assert page.evaluate("[...document.querySelectorAll('nav a')].every(a => document.querySelector(a.hash))")
@@ -122,13 +122,13 @@ def test_the_page_opens_alone_with_no_error_no_request_and_labels_as_text(tmp_pa
 
 
 def test_the_same_runs_give_the_same_bytes_whatever_the_users_matplotlib_settings(tmp_path):
-    study = studies.one_parameter()
-    report(study, tmp_path / "plain")
+    data = studies.one_parameter()
+    report(data, tmp_path / "plain")
     had_pyplot = "matplotlib.pyplot" in sys.modules
     own = {"text.usetex": True, "savefig.bbox": "tight", "figure.facecolor": "k", "figure.autolayout": True}
     with mpl.rc_context(own | {"font.family": "serif", "font.weight": "bold", "patch.force_edgecolor": True}):
         before = list(dict.items(mpl.rcParams))
-        report(study, tmp_path / "styled")
+        report(data, tmp_path / "styled")
         assert list(dict.items(mpl.rcParams)) == before
     assert ("matplotlib.pyplot" in sys.modules) == had_pyplot
     for path in (tmp_path / "plain").rglob("*.*"):
@@ -144,8 +144,8 @@ def test_figures_that_no_longer_apply_go_and_a_users_own_stay(tmp_path):
 
 def test_the_methods_paragraph_has_what_a_reader_needs_to_repeat_the_sweep():
     environment = {"packages": {"raytune_meta": "0.1.0", "numpy": "2.3"}, "machine": {"system": "Linux"}}
-    study = dataclasses.replace(studies.sampled("sobol"), environment=environment)
-    text = methods_paragraph(study, analyse(study))
+    data = dataclasses.replace(studies.sampled("sobol"), environment=environment)
+    text = methods_paragraph(data, analyse(data))
     for fact in (
         "rate from 0.0001 to 1.0 on a log scale",
         "cec2017.f1 and cec2017.f2 in 10 dimensions",

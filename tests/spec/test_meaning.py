@@ -19,17 +19,21 @@ def load(tmp_path):
 
 
 def factors(sweep, algorithm=0):
-    return {factor.name: factor for factor in sweep.outline.algorithms[algorithm].factors}
+    return {factor.name: factor for factor in sweep.info.algorithms[algorithm].factors}
 
 
 def problems(sweep):
-    return [(problem.label, problem.dim) for problem in sweep.outline.problems]
+    return [(problem.label, problem.dim) for problem in sweep.info.problems]
 
 
 def test_defaults(load):
-    outline = load("algorithm: csa\nproblem: f9").outline
-    assert (outline.name, outline.runs, outline.seed, outline.design.kind) == ("my_sweep", 30, 0, "grid")
-    assert (outline.problems[0].label, outline.problems[0].dim, outline.analysis.precision) == ("rastrigin", 30, 1e-8)
+    sweep_info = load("algorithm: csa\nproblem: f9").info
+    assert (sweep_info.name, sweep_info.runs, sweep_info.seed, sweep_info.design.kind) == ("my_sweep", 30, 0, "grid")
+    assert (sweep_info.problems[0].label, sweep_info.problems[0].dim, sweep_info.analysis.precision) == (
+        "rastrigin",
+        30,
+        1e-8,
+    )
 
 
 @pytest.mark.parametrize(
@@ -57,7 +61,7 @@ def test_only_true_and_false_are_booleans(load):
 @pytest.mark.parametrize("count", ["1000", "1e3", "1,000", "1_000", "1 000", "'1000'", "1000.0"])
 def test_counts(load, count):
     sweep = load(f"algorithm: csa\nproblem: sphere\nruns: {count}\nbudget: {{iterations: {count}}}")
-    assert (sweep.outline.runs, sweep.outline.budget) == (1000, {"iterations": 1000})
+    assert (sweep.info.runs, sweep.info.budget) == (1000, {"iterations": 1000})
 
 
 def test_thousands_in_a_list(load):
@@ -68,7 +72,7 @@ def test_thousands_in_a_list(load):
 def test_dim_reaches_only_problems_that_scale(load):
     sweep = load("algorithm: csa\ndim: [2, 5]\nproblems: [sphere, kowalik, {name: f9, dim: 7, shift: true}]")
     assert problems(sweep) == [("sphere", 2), ("sphere", 5), ("kowalik", 4), ("rastrigin_shifted", 7)]
-    assert [problem.centred for problem in sweep.outline.problems] == [True, True, True, False]
+    assert [problem.centred for problem in sweep.info.problems] == [True, True, True, False]
 
 
 def test_a_suite_is_its_members(load):
@@ -111,8 +115,8 @@ def test_set_changes_the_file_by_dotted_key(load):
     changes = ["problem=[f9, f10]", "budget.evaluations=1e3", "design.samples=8", "vary.rho=null", "Fixed.Beta=2"]
     sweep = load(text, *changes)
     assert problems(sweep) == [("rastrigin", 30), ("ackley", 30)]
-    assert (sweep.outline.budget, sweep.outline.design.samples) == ({"evaluations": 1000}, 8)
-    assert (list(factors(sweep)), sweep.outline.algorithms[0].fixed) == (["alpha"], {"beta": 2.0})
+    assert (sweep.info.budget, sweep.info.design.samples) == ({"evaluations": 1000}, 8)
+    assert (list(factors(sweep)), sweep.info.algorithms[0].fixed) == (["alpha"], {"beta": 2.0})
 
 
 def test_anchors_and_merges(load):
@@ -122,12 +126,12 @@ def test_anchors_and_merges(load):
           - {<<: *first, label: again}
         problem: sphere
     """)
-    assert [(each.label, each.fixed) for each in sweep.outline.algorithms][1] == ("again", {"population": 7})
+    assert [(each.label, each.fixed) for each in sweep.info.algorithms][1] == ("again", {"population": 7})
 
 
 def test_centre_bias_adds_a_shifted_twin(load):
     sweep = load("algorithm: de\nproblems: [sphere, spring]\nanalysis: {centre_bias: true}")
-    assert [(each.label, each.twin_of) for each in sweep.outline.problems][1:] == [
+    assert [(each.label, each.twin_of) for each in sweep.info.problems][1:] == [
         ("spring", None),
         ("sphere_shifted", "sphere"),
     ]
@@ -142,18 +146,18 @@ def test_unequal_evaluations_get_a_warning_with_the_counts(load):
 @pytest.mark.parametrize("file", [*ROOT.glob("sweeps/*.yaml"), *ROOT.glob("examples/[oes]*/sweep.yaml")], ids=str)
 def test_the_resolved_sweep_means_the_same_from_another_folder(file, tmp_path):
     original = load_sweep(file)
-    assert load_sweep(write(tmp_path / "sweep.yaml", resolved_text(original))).outline == original.outline
+    assert load_sweep(write(tmp_path / "sweep.yaml", resolved_text(original))).info == original.info
 
 
 def test_text_that_looks_like_a_number_stays_text_when_written(load, tmp_path):
     sweep = load("algorithm: mine.py:go\nproblem: sphere\nvary: {mode: ['1e3', 'TRUE', no]}\nfixed: {rate: 1e-9}")
-    assert load(resolved_text(sweep)).outline == sweep.outline
+    assert load(resolved_text(sweep)).info == sweep.info
 
 
 def test_the_tuned_sweep_has_the_winner_under_fixed(load):
     text = "algorithm: csa\nproblem: f1\ntest_problems: f9\nvary: [alpha]\ndesign: {kind: tune, total_runs: 500}"
     best = load(tuned_text(resolved_text(load(text, "fixed.rho=2")), {"csa": {"alpha": 2.25}}))
-    assert (best.outline.algorithms[0].fixed, best.planned_runs) == ({"rho": 2.0, "alpha": 2.25}, 60)
+    assert (best.info.algorithms[0].fixed, best.planned_runs) == ({"rho": 2.0, "alpha": 2.25}, 60)
 
 
 def test_thousands_of_values_on_one_line_take_little_memory(load):

@@ -56,9 +56,9 @@ def load_bytes(folder, data):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_messy_file_means_what_the_clean_one_does(tmp_path, variant):
-    outline = load_bytes(tmp_path, VARIANTS[variant]).outline
-    assert outline == load_bytes(tmp_path, CLEAN.encode()).outline
-    assert (outline.name, outline.algorithms[0].factors[1].levels) == ("café", (0.001,))
+    sweep_info = load_bytes(tmp_path, VARIANTS[variant]).info
+    assert sweep_info == load_bytes(tmp_path, CLEAN.encode()).info
+    assert (sweep_info.name, sweep_info.algorithms[0].factors[1].levels) == ("café", (0.001,))
 
 
 def loads_or_is_refused_in_words(load):

@@ -5,14 +5,14 @@ A model of all results so far proposes candidates and decides which of them race
 
 from raytune_meta.designs.base import Rounds
 from raytune_meta.errors import InputError
-from raytune_meta.study import Factor, Outline
+from raytune_meta.model import Factor, SweepInfo
 
 _FEWEST_RUNS = 20
 
 
-def count(outline: Outline) -> int:
+def count(sweep: SweepInfo) -> int:
     """The most runs that tuning and validation can take together."""
-    total_runs = outline.design.total_runs
+    total_runs = sweep.design.total_runs
     if total_runs is None:
         raise InputError("Tuning needs a number of runs to spend.\nWrite `design: {kind: tune, total_runs: 1000}`.")
     if total_runs < _FEWEST_RUNS:
@@ -20,23 +20,23 @@ def count(outline: Outline) -> int:
             f"`total_runs` is {total_runs}, too few to compare any candidates.\n"
             f"Give at least {_FEWEST_RUNS}; 100 for each varied parameter is a good start."
         )
-    for algorithm in outline.algorithms:
+    for algorithm in sweep.algorithms:
         if all(map(_is_constant, algorithm.factors)):
             raise InputError(
                 f"There is nothing to tune in `{algorithm.label}`.\n"
                 "Give a parameter a range, or several values, under `vary`."
             )
-    if all(problem.held_out or problem.twin_of for problem in outline.problems):
+    if all(problem.held_out or problem.twin_of for problem in sweep.problems):
         raise InputError("There is no problem to tune on.\nName one under `problems` that is not in `test_problems`.")
-    return len(outline.algorithms) * (total_runs + 2 * outline.runs * len(outline.problems))
+    return len(sweep.algorithms) * (total_runs + 2 * sweep.runs * len(sweep.problems))
 
 
-def rounds(outline: Outline) -> Rounds:
+def rounds(sweep: SweepInfo) -> Rounds:
     """Every algorithm's race, side by side, then one round that validates their winners."""
     from raytune_meta.designs.tune.contest import contest  # brings Optuna and SciPy, which counting does not need
 
-    count(outline)
-    return contest(outline)
+    count(sweep)
+    return contest(sweep)
 
 
 def _is_constant(factor: Factor) -> bool:

@@ -2,11 +2,11 @@
 
 from raytune_meta.designs.base import Request, Rounds
 from raytune_meta.designs.tune.race import DEFAULT, Race
-from raytune_meta.study import Outline
+from raytune_meta.model import SweepInfo
 
 
-def contest(outline: Outline) -> Rounds:
-    races = [Race(outline, algorithm) for algorithm in range(len(outline.algorithms))]
+def contest(sweep: SweepInfo) -> Rounds:
+    races = [Race(sweep, algorithm) for algorithm in range(len(sweep.algorithms))]
     while any(asked := [race.ask() for race in races]):
         runs = yield [request for requests in asked for request in requests]
         start = 0
@@ -15,10 +15,10 @@ def contest(outline: Outline) -> Rounds:
             if requests:
                 race.tell(runs.iloc[start:stop])
             start = stop
-    yield [request for race in races for request in _validation(outline, race)]
+    yield [request for race in races for request in _validation(sweep, race)]
 
 
-def _validation(outline: Outline, race: Race) -> list[Request]:
+def _validation(sweep: SweepInfo, race: Race) -> list[Request]:
     """Run numbers from 0, which tuning never uses and which a sweep of best.yaml finds already stored."""
     roles = {DEFAULT: "kept"} if race.leader == DEFAULT else {race.leader: "tuned", DEFAULT: "default"}
     return [
@@ -27,9 +27,9 @@ def _validation(outline: Outline, race: Race) -> list[Request]:
             configuration,
             race.candidates.values[configuration],
             problem,
-            range(outline.runs),
+            range(sweep.runs),
             {"phase": "validation", "round": race.round + 1, "role": role},
         )
-        for problem in range(len(outline.problems))
+        for problem in range(len(sweep.problems))
         for configuration, role in roles.items()
     ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from raytune_meta.analysis.layout import Floats, Ints
+from raytune_meta.util.arrays import Floats, Ints
 
 
 class Kernel:

@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
-from raytune_meta.analysis.layout import Floats, Ints
 from raytune_meta.designs.tune.kernel import Kernel
+from raytune_meta.util.arrays import Floats, Ints
 
 _PRIOR = np.log([1.0, 0.01, 0.2, 0.02, 0.15])  # smooth, own, taste, heat and noise, for scores of variance 1
 _PRIOR_SPREAD = np.full(len(_PRIOR), 1.5)

@@ -12,26 +12,26 @@ from raytune_meta.designs.tune.sampler import Candidates, ThompsonSampler, order
 from raytune_meta.designs.tune.schedule import FIRST_RUN, Stage, heat_length, heats, stages
 from raytune_meta.designs.tune.scores import scores
 from raytune_meta.designs.tune.space import Space
-from raytune_meta.study import Outline
+from raytune_meta.model import SweepInfo
 
 DEFAULT = 0  # the default configuration's number
 _DOUBT = 2.0  # a candidate drops out when it trails the leader by this many standard errors
 
 
 class Race:
-    def __init__(self, outline: Outline, algorithm: int) -> None:
-        assert outline.design.total_runs is not None
+    def __init__(self, sweep: SweepInfo, algorithm: int) -> None:
+        assert sweep.design.total_runs is not None
         self.algorithm = algorithm
         self.round = 0
-        self._outline = outline
-        self._space = Space(outline.algorithms[algorithm].factors)
+        self._sweep_info = sweep
+        self._space = Space(sweep.algorithms[algorithm].factors)
         self.candidates = Candidates(self._space)
-        self._problems = [i for i, problem in enumerate(outline.problems) if not (problem.held_out or problem.twin_of)]
-        self._length = heat_length(outline.design.total_runs, len(self._problems))
-        self._stages = stages(outline.design.total_runs // self._length)
+        self._problems = [i for i, problem in enumerate(sweep.problems) if not (problem.held_out or problem.twin_of)]
+        self._length = heat_length(sweep.design.total_runs, len(self._problems))
+        self._stages = stages(sweep.design.total_runs // self._length)
         # Streams do not depend on the algorithm, so all meet the same blocks and adding one changes no other.
-        block_rng, proposal_rng = np.random.default_rng(outline.seed % 2**64).spawn(2)
-        self._heats = heats(self._problems, self._length, max(FIRST_RUN, outline.runs), block_rng)
+        block_rng, proposal_rng = np.random.default_rng(sweep.seed % 2**64).spawn(2)
+        self._heats = heats(self._problems, self._length, max(FIRST_RUN, sweep.runs), block_rng)
         self._sampler = ThompsonSampler(self._space, self.candidates, proposal_rng)
         self._study = _quiet_study(self._sampler)
         self._model = Model(Kernel(self._space.owners))
@@ -73,7 +73,7 @@ class Race:
     def tell(self, runs: pd.DataFrame) -> None:
         """Takes the runs of the last `ask`, in its order."""
         self._runs.append(runs)
-        by_run = scores(self._outline, np.array(self._run_problems), pd.concat(self._runs, ignore_index=True))
+        by_run = scores(self._sweep_info, np.array(self._run_problems), pd.concat(self._runs, ignore_index=True))
         configuration, heat = np.array(self._entries).T
         entries = Entries(
             configuration, heat, np.array(self._mixes)[heat], by_run.reshape(-1, self._length).mean(axis=1)

@@ -10,7 +10,7 @@ from optuna.trial import FrozenTrial
 
 from raytune_meta.designs.tune.model import Model
 from raytune_meta.designs.tune.space import Space
-from raytune_meta.study import Value
+from raytune_meta.model import Value
 
 _POOL = 300  # points among which a round's newcomers are chosen
 _ANYWHERE = 44  # of them, spread over the whole space

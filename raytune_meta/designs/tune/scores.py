@@ -7,21 +7,21 @@ import pandas as pd
 import pyarrow as pa
 from scipy.special import ndtri
 
-from raytune_meta.analysis.inference import midranks
-from raytune_meta.analysis.layout import Floats, Ints, lay_out, rows_by
-from raytune_meta.analysis.response import responses
-from raytune_meta.study import Outline, Study
+from raytune_meta.analysis.run_index import index_runs
+from raytune_meta.model import SweepData, SweepInfo
+from raytune_meta.scoring.response import responses
+from raytune_meta.util.arrays import Floats, Ints, midranks, rows_by
 
 _TRACE = pa.schema(dict.fromkeys(["trace_evaluations", "trace_values"], pa.list_(pa.float64())))
 
 
-def scores(outline: Outline, problems: Ints, runs: pd.DataFrame) -> Floats:
-    """A score for each run, lower being better. `problems` gives each run's position in the outline.
+def scores(sweep: SweepInfo, problems: Ints, runs: pd.DataFrame) -> Floats:
+    """A score for each run, lower being better. `problems` gives each run's position in the sweep.
 
     Log errors and areas have no unit, so they are averaged as the validation will; anything else counts by its rank.
     """
-    study = _as_study(outline, problems, runs)
-    response, scales = responses(study, lay_out(study))
+    data = _as_study(sweep, problems, runs)
+    response, scales = responses(data, index_runs(data))
     unit_free = {scale.name for scale in scales.values()} in ({"log_error"}, {"aocc"})
     for _, rows in rows_by(problems):
         score = _tamed(response[rows]) if unit_free else ndtri((midranks(response[rows]) - 0.5) / len(rows))
@@ -36,16 +36,16 @@ def _tamed(response: Floats) -> Floats:
     return np.minimum(response, knee) + width * np.log1p(np.maximum(response - knee, 0.0) / width)
 
 
-def _as_study(outline: Outline, problems: Ints, runs: pd.DataFrame) -> Study:
+def _as_study(sweep: SweepInfo, problems: Ints, runs: pd.DataFrame) -> SweepData:
     def traces(rows: Sequence[int]) -> pa.Table:
         if "trace_values" not in runs:
             return _TRACE.empty_table()
         return pa.Table.from_pandas(runs[_TRACE.names].iloc[rows], _TRACE)
 
     described = runs.assign(
-        algorithm=pd.Categorical.from_codes(np.zeros_like(problems), [outline.algorithms[0].label]),
-        problem=pd.Categorical([problem.label for problem in outline.problems])[problems],
-        dim=np.array([problem.dim for problem in outline.problems])[problems],
+        algorithm=pd.Categorical.from_codes(np.zeros_like(problems), [sweep.algorithms[0].label]),
+        problem=pd.Categorical([problem.label for problem in sweep.problems])[problems],
+        dim=np.array([problem.dim for problem in sweep.problems])[problems],
         run=0,
     )
-    return Study(outline, described, len(runs), traces)
+    return SweepData(sweep, described, len(runs), traces)

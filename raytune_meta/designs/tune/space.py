@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from raytune_meta.designs.base import values_at
-from raytune_meta.study import Factor, Value
+from raytune_meta.model import Factor, Value
 
 _MOST_BEND = 10.0
 

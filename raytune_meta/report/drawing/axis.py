@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raytune_meta.analysis.layout import Floats
+from raytune_meta.util.arrays import Floats
 
 Tick = tuple[float, str]
 Kind = Literal["linear", "whole", "log", "names"]  # on a log axis, positions are base-10 logarithms

@@ -57,7 +57,7 @@ class Lettering(Artist):
             start = turn.transform((-item.anchor * width_of(item.text, item.size), -_HALF_HEIGHT * item.size))
             x, y = scale * (item.x + start[0]), scale * (self._height - item.y + start[1])
             place = turn.scale(scale * item.size / text_to_path.FONT_SCALE).translate(x, y)
-            renderer.draw_path(context, _outline(text), place, to_rgba(item.colour))
+            renderer.draw_path(context, _sweep_info(text), place, to_rgba(item.colour))
         context.restore()
 
 
@@ -112,6 +112,6 @@ def _advance(character: str) -> float:
 
 
 @functools.lru_cache(maxsize=4096)
-def _outline(text: str) -> Path:
+def _sweep_info(text: str) -> Path:
     vertices, codes = text_to_path.get_text_path(_font(_families(text)), text)
     return Path(np.reshape(vertices, (-1, 2)), codes)

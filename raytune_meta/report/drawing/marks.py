@@ -17,9 +17,9 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from raytune_meta.analysis.layout import Floats
 from raytune_meta.report.drawing.colours import WHITE
 from raytune_meta.report.drawing.lettering import Lettering, Text
+from raytune_meta.util.arrays import Floats
 
 DPI = 200
 SOLID, DASHED, DOTTED = "solid", "dashed", "dotted"

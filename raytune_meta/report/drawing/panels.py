@@ -8,11 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from raytune_meta.analysis.layout import Floats
 from raytune_meta.report.drawing.axis import Axis, Tick
 from raytune_meta.report.drawing.colours import GRID, INK, MUTED, RULE
 from raytune_meta.report.drawing.lettering import LARGE, NORMAL, SMALL, Text, shortened, width_of
 from raytune_meta.report.drawing.marks import SOLID, Marks, Picture
+from raytune_meta.util.arrays import Floats
 
 WIDTH = 504.0  # points: the seven inches of a journal's two columns
 ROW = 11.0  # the height of a named row

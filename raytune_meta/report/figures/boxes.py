@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from raytune_meta.analysis.layout import Floats
 from raytune_meta.report.drawing.axis import Axis, named
 from raytune_meta.report.drawing.colours import INK, ORANGE, pale
 from raytune_meta.report.drawing.lettering import Text
@@ -12,13 +11,14 @@ from raytune_meta.report.drawing.marks import Marks
 from raytune_meta.report.drawing.panels import ROW, Plot, arrange, columns_for
 from raytune_meta.report.figures.groups import Groups
 from raytune_meta.report.figures.subject import Chart, Subject
+from raytune_meta.util.arrays import Floats
 
 MOST_BOXES = 24
 _MOST_OUTLIERS = 30  # for one box; the extremes are among them
 
 
 def boxes(subject: Subject, groups: Groups) -> Iterator[Chart]:
-    usable = subject.layout.usable
+    usable = subject.run_index.usable
     if not usable[groups.member >= 0].any():
         return
     y, plots, any_lost = named(groups.labels, downwards=True), [], False

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from raytune_meta.analysis.layout import Floats
-from raytune_meta.analysis.response import error_floor
 from raytune_meta.report.drawing.axis import Axis, share_axis, spanning
 from raytune_meta.report.drawing.colours import translucent
 from raytune_meta.report.drawing.marks import DASHED, DOTTED, SOLID
 from raytune_meta.report.drawing.panels import Key, Plot, arrange, columns_for
 from raytune_meta.report.figures.groups import Groups
 from raytune_meta.report.figures.subject import Chart, Reading, Subject
+from raytune_meta.scoring.response import error_floor
+from raytune_meta.util.arrays import Floats
 
 MOST_CURVES = 10
 _MOST_RUNS, _MOST_RUNS_A_CURVE, _FEWEST_RUNS_A_CURVE = 20_000, 100, 15
@@ -26,7 +26,7 @@ def curves(subject: Subject, groups: Groups) -> Iterator[Chart]:
     members = {
         (problem, group): own
         for problem, rows in subject.rows_of_problem.items()
-        if subject.outline.problems[problem].dim
+        if subject.info.problems[problem].dim
         for group, own in groups.split(rows).items()
     }
     if not members:
@@ -35,18 +35,18 @@ def curves(subject: Subject, groups: Groups) -> Iterator[Chart]:
     rng = np.random.default_rng(0)
     drawn = {key: rng.choice(own, most, replace=False) if len(own) > most else own for key, own in members.items()}
     rows = np.sort(np.concatenate(list(drawn.values())))
-    traces = subject.study.traces(rows)
+    traces = subject.data.traces(rows)
     evaluations, values, diversity = (
         _lists(traces, f"trace_{name}") for name in ("evaluations", "values", "diversity")
     )
-    spent = subject.study.runs["evaluations"].to_numpy(float, na_value=0.0)
+    spent = subject.data.runs["evaluations"].to_numpy(float, na_value=0.0)
 
     progress: dict[int, Bands] = {}
     spreads: dict[int, Bands] = {}
     for (problem, group), own in drawn.items():
         runs = np.searchsorted(rows, own).tolist()
         if any(len(values[run]) for run in runs):
-            sign = -1.0 if subject.outline.problems[problem].maximize else 1.0
+            sign = -1.0 if subject.info.problems[problem].maximize else 1.0
             steps = np.unique(np.linspace(1, max(spent[own].max(), 1), _STEPS).round())
             so_far = [best_so_far(evaluations[run], sign * values[run], steps) for run in runs]
             progress.setdefault(problem, {})[group] = steps, _quartiles(so_far)
@@ -86,11 +86,11 @@ def _quartiles(curves: list[Floats]) -> Floats:
 
 
 def _convergence(subject: Subject, problem: int, bands: Bands, groups: Groups) -> Plot:
-    info = subject.outline.problems[problem]
+    info = subject.info.problems[problem]
     if info.optimum is not None and subject.reading(problem).name in ("log_error", "aocc"):
         reading, optimum = Reading("log_error"), -info.optimum if info.maximize else info.optimum
         errors = np.concatenate([subject.errors(problem), *(y.ravel() - optimum for _, y in bands.values())])
-        floor = error_floor(errors, optimum, subject.outline.analysis.precision)
+        floor = error_floor(errors, optimum, subject.info.analysis.precision)
         bands = {group: (x, np.log10(np.maximum(y - optimum, floor))) for group, (x, y) in bands.items()}
         held = [y.ravel() for _, y in bands.values()]
     else:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis.layout import Ints, floats, rows_by
 from raytune_meta.analysis.wording import listing, spell
+from raytune_meta.model import Factor
 from raytune_meta.report.drawing import colours
 from raytune_meta.report.drawing.lettering import width_of
 from raytune_meta.report.figures.subject import Subject
-from raytune_meta.study import Factor
+from raytune_meta.util.arrays import Ints, floats, rows_by
 
 _WIDEST_LABEL = 120.0  # points
 
@@ -29,25 +29,25 @@ class Groups:
 
 def group_runs(subject: Subject, most: int) -> Groups:
     """By configuration if there are at most this many, else by algorithm, else by the parameter that matters most."""
-    outline, layout = subject.outline, subject.layout
-    if outline.design.kind == "tune":
+    sweep, run_index = subject.info, subject.run_index
+    if sweep.design.kind == "tune":
         return _by_role(subject)
-    if outline.design.kind in ("grid", "oat") and layout.point.max() < most:
+    if sweep.design.kind in ("grid", "oat") and run_index.point.max() < most:
         return _by_configuration(subject)
-    algorithm = outline.algorithms[0]
-    if len(outline.algorithms) > 1 or not algorithm.factors:
-        pooled = any(algorithm.factors for algorithm in outline.algorithms)
-        labels = [algorithm.label for algorithm in outline.algorithms]
+    algorithm = sweep.algorithms[0]
+    if len(sweep.algorithms) > 1 or not algorithm.factors:
+        pooled = any(algorithm.factors for algorithm in sweep.algorithms)
+        labels = [algorithm.label for algorithm in sweep.algorithms]
         remark = "Each algorithm's configurations are pooled." * pooled
-        return Groups(labels, colours.distinct(len(labels)), layout.algorithm, remark)
+        return Groups(labels, colours.distinct(len(labels)), run_index.algorithm, remark)
 
     name = subject.by_influence(algorithm)[0]
     factor = next(factor for factor in algorithm.factors if factor.name == name)
-    column = subject.study.runs[f"params_{name}"]
+    column = subject.data.runs[f"params_{name}"]
     member, labels = cut(factor, column, most, stretches=4)
     remark = f"Runs are grouped by {name}, which has the largest estimate; the other parameters vary within each group."
-    if outline.design.kind == "oat":
-        at_centre = layout.point == _centre(subject)
+    if sweep.design.kind == "oat":
+        at_centre = run_index.point == _centre(subject)
         member = np.where(at_centre | (member != member[at_centre][0]), member, -1)
         remark = f"Only the runs that vary {name}, which has the largest estimate, are shown."
     palette = colours.distinct if factor.kind == "categorical" else colours.ordered
@@ -79,30 +79,30 @@ def cut(factor: Factor, column: pd.Series, most: int, stretches: int) -> tuple[I
 
 def _centre(subject: Subject) -> int:
     """In a one-at-a-time design, the configuration that has the commonest value of every parameter."""
-    agreement = np.zeros(len(subject.layout.point), np.intp)
-    for factor in subject.outline.algorithms[0].factors:
-        codes = pd.factorize(subject.study.runs[f"params_{factor.name}"])[0] + 1
+    agreement = np.zeros(len(subject.run_index.point), np.intp)
+    for factor in subject.info.algorithms[0].factors:
+        codes = pd.factorize(subject.data.runs[f"params_{factor.name}"])[0] + 1
         agreement += codes == np.bincount(codes).argmax()
-    return int(subject.layout.point[agreement.argmax()])
+    return int(subject.run_index.point[agreement.argmax()])
 
 
 def configuration_labels(subject: Subject) -> tuple[list[str], list[str], str]:
     """The configurations' names in the tables, shorter ones for figures, and how to read the shorter."""
-    algorithms, layout = subject.outline.algorithms, subject.layout
-    rows = np.unique(layout.point, return_index=True)[1]
-    owners = [algorithms[position] for position in layout.algorithm[rows]]
+    algorithms, run_index = subject.info.algorithms, subject.run_index
+    rows = np.unique(run_index.point, return_index=True)[1]
+    owners = [algorithms[position] for position in run_index.algorithm[rows]]
     settings = [
         {
             factor.name: spell(value, factor)
             for factor in owner.factors
-            if pd.notna(value := subject.study.runs[f"params_{factor.name}"].iloc[row])
+            if pd.notna(value := subject.data.runs[f"params_{factor.name}"].iloc[row])
         }
         for row, owner in zip(rows, owners, strict=True)
     ]
     texts = [_spelt(setting) for setting in settings]
     names = [f"{owner.label} ({text})" if text else owner.label for owner, text in zip(owners, texts, strict=True)]
     remark = ""
-    if subject.outline.design.kind == "oat" and len(algorithms) == 1 and len(algorithms[0].factors) > 1:
+    if subject.info.design.kind == "oat" and len(algorithms) == 1 and len(algorithms[0].factors) > 1:
         centre = settings[_centre(subject)]
         texts = [_spelt({k: v for k, v in setting.items() if v != centre.get(k)}) or "centre" for setting in settings]
         remark = f"Labels give the change from the centre, {_spelt(centre)}."
@@ -122,26 +122,26 @@ def _spelt(setting: dict[str, str]) -> str:
 
 
 def _by_configuration(subject: Subject) -> Groups:
-    algorithms, layout = subject.outline.algorithms, subject.layout
+    algorithms, run_index = subject.info.algorithms, subject.run_index
     _, labels, remark = configuration_labels(subject)
     factors = [factor for algorithm in algorithms for factor in algorithm.factors]
     if len(algorithms) == len(factors) == 1 and factors[0].kind != "categorical":
         palette = colours.ordered(len(labels))
     elif len(labels) > colours.MOST_DISTINCT and factors:
-        owners = layout.algorithm[np.unique(layout.point, return_index=True)[1]]
+        owners = run_index.algorithm[np.unique(run_index.point, return_index=True)[1]]
         palette = [colours.distinct(len(algorithms))[owner] for owner in owners]
     else:
         palette = colours.distinct(len(labels))
-    return Groups(labels, palette, layout.point, remark)
+    return Groups(labels, palette, run_index.point, remark)
 
 
 def _by_role(subject: Subject) -> Groups:
     """The validation runs of each algorithm's default and tuned settings."""
-    runs, algorithms = subject.study.runs, subject.outline.algorithms
+    runs, algorithms = subject.data.runs, subject.info.algorithms
     labels: list[str] = []
     member, palette = np.full(len(runs), -1), []
     for index, (algorithm, colour) in enumerate(zip(algorithms, colours.distinct(len(algorithms)), strict=True)):
-        own = (subject.layout.algorithm == index) & (runs["design_phase"] == "validation").to_numpy(bool)
+        own = (subject.run_index.algorithm == index) & (runs["design_phase"] == "validation").to_numpy(bool)
         for role, name in (("default", "default"), ("kept", "default"), ("tuned", "tuned")):
             if (rows := own & runs["design_role"].isin([role]).to_numpy()).any():
                 member[rows] = len(labels)

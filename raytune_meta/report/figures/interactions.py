@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from raytune_meta.analysis.findings import EFFECT
+from raytune_meta.model import AlgorithmInfo, Factor
 from raytune_meta.report.drawing.axis import named, plain
 from raytune_meta.report.drawing.colours import INK, WHITE, shade
 from raytune_meta.report.drawing.lettering import Text, width_of
@@ -14,7 +15,6 @@ from raytune_meta.report.drawing.panels import Key, Plot, arrange, columns_for
 from raytune_meta.report.figures.groups import cut
 from raytune_meta.report.figures.sensitivity import MAP_CAPTION, share_map, strongest_pairs
 from raytune_meta.report.figures.subject import Chart, Subject
-from raytune_meta.study import AlgorithmInfo, Factor
 
 _MOST_PAIRS = 3
 _MOST_LEVELS, _STRETCHES = 12, 4
@@ -22,7 +22,7 @@ _CELL_TEXT = 5.8
 
 
 def interactions(subject: Subject) -> Iterator[Chart]:
-    if subject.outline.design.kind in ("oat", "morris"):  # their points leave most of any plane empty
+    if subject.info.design.kind in ("oat", "morris"):  # their points leave most of any plane empty
         return
     for algorithm, table in subject.by_algorithm("sensitivity"):
         if len(algorithm.factors) < 2 or table["value"].isna().all():
@@ -51,8 +51,8 @@ def _worth_showing(table: pd.DataFrame, pairs: list[str], by_influence: list[str
 
 
 def _planes(subject: Subject, algorithm: AlgorithmInfo, across: Factor, up: Factor) -> list[Picture]:
-    columns_of_pair = subject.study.runs[[f"params_{across.name}", f"params_{up.name}"]]
-    active = subject.layout.algorithm == subject.outline.algorithms.index(algorithm)
+    columns_of_pair = subject.data.runs[[f"params_{across.name}", f"params_{up.name}"]]
+    active = subject.run_index.algorithm == subject.info.algorithms.index(algorithm)
     active &= columns_of_pair.notna().all(axis=1).to_numpy()
     (xs, x_labels), (ys, y_labels) = (
         cut(factor, columns_of_pair[f"params_{factor.name}"].where(active), _MOST_LEVELS, _STRETCHES)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from raytune_meta.analysis.findings import BEST, NOT_TOLD_APART, WORSE
-from raytune_meta.analysis.layout import Floats
+from raytune_meta.model import Factor
 from raytune_meta.report.drawing.axis import Axis, named, plain, spanning
 from raytune_meta.report.drawing.colours import BLUE, GREY, ORANGE, pale
 from raytune_meta.report.drawing.panels import Key, Plot, arrange, columns_for
 from raytune_meta.report.figures.subject import Chart, Reading, Subject
-from raytune_meta.study import Factor
+from raytune_meta.util.arrays import Floats
 
 _KEYS = {
     BEST: Key("best", ORANGE, "dot"),

@@ -12,12 +12,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from raytune_meta.analysis.findings import ALL, NOISE, Findings
-from raytune_meta.analysis.layout import Floats, Ints, Layout, floats, lay_out, rows_by
-from raytune_meta.analysis.response import rounding_of
+from raytune_meta.analysis.run_index import RunIndex, index_runs
 from raytune_meta.analysis.wording import problem_name
+from raytune_meta.model import AlgorithmInfo, SweepData, SweepInfo
 from raytune_meta.report.drawing.axis import Axis, plain, spanning
 from raytune_meta.report.drawing.marks import Picture
-from raytune_meta.study import AlgorithmInfo, Outline, Study
+from raytune_meta.scoring.response import rounding_of
+from raytune_meta.util.arrays import Floats, Ints, floats, rows_by
 
 _LEADING_MEASURES = ("total", "mu_star", "variance_share")
 _RESPONSE_LABELS = {"log_error": "error", "rank": "rank of violation", "standardised": "standardised"}
@@ -55,16 +56,16 @@ class Reading:
 
 @dataclass(frozen=True)
 class Subject:
-    study: Study
+    data: SweepData
     findings: Findings
 
     @property
-    def outline(self) -> Outline:
-        return self.study.outline
+    def info(self) -> SweepInfo:
+        return self.data.info
 
     @functools.cached_property
-    def layout(self) -> Layout:
-        return lay_out(self.study)
+    def run_index(self) -> RunIndex:
+        return index_runs(self.data)
 
     @functools.cached_property
     def response(self) -> Floats:
@@ -73,18 +74,18 @@ class Subject:
     @functools.cached_property
     def rows_of_problem(self) -> dict[int, Ints]:
         """The distinct runs of each problem that has any."""
-        distinct = np.flatnonzero(self.layout.distinct)
-        return {problem: distinct[own] for problem, own in rows_by(self.layout.problem[distinct])}
+        distinct = np.flatnonzero(self.run_index.distinct)
+        return {problem: distinct[own] for problem, own in rows_by(self.run_index.problem[distinct])}
 
     @property
     def any_unusable(self) -> bool:
-        return not self.layout.usable.all()
+        return not self.run_index.usable.all()
 
     @property
     def floor_remark(self) -> str:
         """For the caption of a figure of errors."""
-        precision = self.outline.analysis.precision
-        if not (self.study.runs["error"] <= precision).any():
+        precision = self.info.analysis.precision
+        if not (self.data.runs["error"] <= precision).any():
             return ""
         return (
             f"Errors below {precision:g} are drawn at that floor."
@@ -93,30 +94,30 @@ class Subject:
         )
 
     def reading(self, problem: int) -> Reading:
-        rows, info = self.rows_of_problem[problem], self.outline.problems[problem]
+        rows, info = self.rows_of_problem[problem], self.info.problems[problem]
         name, reached = self.findings.responses["response_name"].iloc[rows[0]], ""
-        if name == "log_error" and self.layout.usable[rows].all():
-            floor = max(self.outline.analysis.precision, rounding_of(info.optimum))
+        if name == "log_error" and self.run_index.usable[rows].all():
+            floor = max(self.info.analysis.precision, rounding_of(info.optimum))
             if self.errors(problem).max() <= floor:
                 reached = f"≤ {plain(floor, 2)}" if floor else "0"
         return Reading(name, info.maximize, reached)
 
     def errors(self, problem: int) -> Floats:
         rows = self.rows_of_problem[problem]
-        return floats(self.study.runs["error"].iloc[rows[self.layout.usable[rows]]])
+        return floats(self.data.runs["error"].iloc[rows[self.run_index.usable[rows]]])
 
     def title(self, problem: int | None) -> str:
-        return "all problems" if problem is None else problem_name(self.outline, problem)
+        return "all problems" if problem is None else problem_name(self.info, problem)
 
     def by_algorithm(self, stem: str) -> Iterator[tuple[AlgorithmInfo, pd.DataFrame]]:
         if (table := self.findings.tables.get(stem)) is not None:
-            for algorithm in self.outline.algorithms:
+            for algorithm in self.info.algorithms:
                 if len(own := table[table["algorithm"] == algorithm.label]):
                     yield algorithm, own
 
     def by_problem(self, table: pd.DataFrame) -> dict[int | None, list[Any]]:
         """A table's rows by problem. Those about all problems come first, under None, unless there is only one."""
-        positions = {(info.label, info.dim): index for index, info in enumerate(self.outline.problems)}
+        positions = {(info.label, info.dim): index for index, info in enumerate(self.info.problems)}
         parts: dict[int | None, list[Any]] = {None: []}
         for row in table.itertuples(index=False):
             together = row.problem == ALL and pd.isna(row.dim)
@@ -135,8 +136,8 @@ class Subject:
 
     def chart(self, stem: str, algorithm: AlgorithmInfo, title: str, caption: str, pages: list[Picture]) -> Chart:
         """A chart about one algorithm. Among several, its position keeps file names apart whatever the labels."""
-        if len(self.outline.algorithms) > 1:
+        if len(self.info.algorithms) > 1:
             slug = "_".join(re.findall("[a-z0-9]+", algorithm.label.lower()))[:40]
-            stem = f"{stem}_{self.outline.algorithms.index(algorithm) + 1}_{slug}".rstrip("_")
+            stem = f"{stem}_{self.info.algorithms.index(algorithm) + 1}_{slug}".rstrip("_")
             title = f"{algorithm.label}: {title[0].lower()}{title[1:]}"
         return Chart(stem, title, caption, pages)

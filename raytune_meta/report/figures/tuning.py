@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from raytune_meta.analysis.findings import ALL, BETTER, NOT_TOLD_APART, WORSE
-from raytune_meta.analysis.layout import Floats, floats
 from raytune_meta.analysis.wording import spell
+from raytune_meta.model import AlgorithmInfo, Factor
 from raytune_meta.report.drawing.axis import Axis, named, plain, share_axis, spanning
 from raytune_meta.report.drawing.colours import BLUE, GREY, INK, MUTED, ORANGE, pale, translucent
 from raytune_meta.report.drawing.lettering import Text
@@ -16,7 +16,7 @@ from raytune_meta.report.drawing.marks import DASHED
 from raytune_meta.report.drawing.panels import ROW, Key, Plot, arrange, columns_for
 from raytune_meta.report.figures.response import parameter_axis
 from raytune_meta.report.figures.subject import Chart, Subject
-from raytune_meta.study import AlgorithmInfo, Factor
+from raytune_meta.util.arrays import Floats, floats
 
 _VERDICTS = {
     BETTER: Key("tuned is better", BLUE, "dot"),
@@ -34,7 +34,7 @@ def validation(subject: Subject) -> Iterator[Chart]:
     for algorithm, table in subject.by_algorithm("validation"):
         if not (table["wins"] + table["losses"]).any():
             continue
-        names = {(info.label, info.dim): subject.title(index) for index, info in enumerate(subject.outline.problems)}
+        names = {(info.label, info.dim): subject.title(index) for index, info in enumerate(subject.info.problems)}
         together = table["dim"].isna()
         table = table[~together | (table.groupby("set")["set"].transform("size") > 2)]
         rows = list(table.itertuples())

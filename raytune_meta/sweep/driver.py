@@ -16,19 +16,19 @@ from raytune_meta.errors import InputError, SweepError
 from raytune_meta.execution.address import cluster_address
 from raytune_meta.execution.executors import Executor, start_executor
 from raytune_meta.execution.scheduler import Scheduler
-from raytune_meta.execution.warm_up import warm_up
-from raytune_meta.execution.workload import Job
-from raytune_meta.failures import Watch, digest_of_failures
-from raytune_meta.files import write_atomically
-from raytune_meta.plan import Planner, Round
-from raytune_meta.results import Results, import_writers, write_outputs
+from raytune_meta.model import SweepInfo
+from raytune_meta.runs.warm_up import warm_up
+from raytune_meta.runs.workload import RunGroup
 from raytune_meta.spec import Sweep, load_sweep
 from raytune_meta.spec.writing import resolved_text
 from raytune_meta.store.cells import Plan
 from raytune_meta.store.folder import Folder
 from raytune_meta.store.rows import with_bulky
 from raytune_meta.store.runs import RunFiles
-from raytune_meta.study import Outline
+from raytune_meta.sweep.failures import Watch, digest_of_failures
+from raytune_meta.sweep.plan import Planner, Round
+from raytune_meta.sweep.results import Results, import_writers, write_outputs
+from raytune_meta.util.files import write_atomically
 
 Progress = Callable[[int, int], None]  # called with the runs done and the runs planned
 _log = logging.getLogger("raytune_meta")
@@ -50,7 +50,7 @@ def run_sweep(
     """
     results = execute(load_sweep(sweep), out, workers, address, retry_failed=retry_failed, progress=progress)
     write_outputs(results)
-    if digest := digest_of_failures(results._study, results._folder):
+    if digest := digest_of_failures(results._data, results._folder):
         _log.warning(digest)
     return results
 
@@ -68,35 +68,35 @@ def execute(
     if workers is not None and (not isinstance(workers, int) or workers < 0 or (workers == 0 and address)):
         raise InputError(f"`workers` cannot be {workers!r}.\nGive 1 or more, or 0 (with no address) for this process.")
     address = None if address is None else cluster_address(address)
-    folder, planner = Folder.of_sweep(sweep.outline.name, out), Planner(sweep)
+    folder, planner = Folder.of_sweep(sweep.info.name, out), Planner(sweep)
     with folder.claimed() as files, contextlib.closing(_Work(sweep, files, workers, address, progress)) as work:
         for warning in sweep.warnings:
             _log.warning(warning)
         for note in sweep.notes:
             _log.info(note)
         write_atomically(folder.sweep_file, resolved_text(sweep))
-        rounds, cells = designs.rounds(sweep.outline), []
+        rounds, cells = designs.rounds(sweep.info), []
         requests = next(rounds, None)
         while requests is not None:
             this_round = Round(planner, requests)
             cells.append(this_round.cells)
-            folder.write_plan(Plan(sweep.outline, pa.concat_tables(cells), sweep.planned_runs))
+            folder.write_plan(Plan(sweep.info, pa.concat_tables(cells), sweep.planned_runs))
             if not work.complete(this_round, retry_failed):
                 digest = digest_of_failures(folder.read_study(files), folder)
                 raise SweepError(f"The sweep was stopped early, because its first runs all failed alike.\n{digest}")
-            requests = _next_round(sweep.outline, rounds, files, this_round)
+            requests = _next_round(sweep.info, rounds, files, this_round)
         if work.done != sweep.planned_runs:  # an adaptive design needed fewer than it might have
-            folder.write_plan(Plan(sweep.outline, pa.concat_tables(cells), work.done))
+            folder.write_plan(Plan(sweep.info, pa.concat_tables(cells), work.done))
         if not work.has_run:
             _log.info("All %s runs are already in %s.", f"{work.done:,}", folder.path)
         return Results(folder, folder.read_study(files))
 
 
-def _next_round(outline: Outline, rounds: Rounds, files: RunFiles, last: Round) -> list[Request] | None:
-    if not designs.is_adaptive(outline):
+def _next_round(sweep_info: SweepInfo, rounds: Rounds, files: RunFiles, last: Round) -> list[Request] | None:
+    if not designs.is_adaptive(sweep_info):
         return None
     runs = files.lookup(last.keys).to_pandas()
-    if outline.analysis.response == "aocc":
+    if sweep_info.analysis.response == "aocc":
         runs = with_bulky(runs, files.bulky(runs["file"].to_numpy(), runs["row"].to_numpy()))
     try:
         return rounds.send(runs)
@@ -125,15 +125,15 @@ class _Work:
         status = self._files.lookup(this_round.keys)["status"]
         is_ok = pc.equal(status, "ok").fill_null(False).to_numpy()
         self._any_succeeded |= bool(is_ok.any())
-        jobs = this_round.jobs(~is_ok if retry_failed else np.asarray(status.is_null()))
+        groups = this_round.groups(~is_ok if retry_failed else np.asarray(status.is_null()))
         end = self.done + len(status)
-        self.done = end - sum(len(job.seeds) for job in jobs)
-        if not jobs:
+        self.done = end - sum(len(group.seeds) for group in groups)
+        if not groups:
             return True
-        scheduler = self._scheduler if self.has_run else self._start(jobs)
-        watch = Watch(jobs)
+        scheduler = self._scheduler if self.has_run else self._start(groups)
+        watch = Watch(groups)
         try:
-            for finished in scheduler.run(jobs):
+            for finished in scheduler.run(groups):
                 if finished is not None:
                     self._files.append(this_round.rows(*finished))
                     self.done += len(finished.columns["status"])
@@ -150,10 +150,10 @@ class _Work:
         if self._executor is not None:
             self._executor.close()
 
-    def _start(self, jobs: Sequence[Job]) -> Scheduler:
+    def _start(self, groups: Sequence[RunGroup]) -> Scheduler:
         self._executor = start_executor(self._sweep.workload, self._workers, self._address)
         if self._executor.is_local:  # once here, while Ray starts, rather than once in every worker
-            warm_up(self._sweep.workload, jobs, lambda: _log.info("Compiling for this machine; later runs reuse it."))
+            warm_up(self._sweep.workload, groups, lambda: _log.info("Compiling for this machine; later runs reuse it."))
         import_writers()
         self._scheduler = Scheduler(self._executor)
         return self._scheduler

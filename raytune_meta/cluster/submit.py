@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from raytune_meta.cluster.client import POLL_SECONDS, Cluster, JobState, why_it_ended
 from raytune_meta.errors import InputError, SweepError
-from raytune_meta.execution.jobs import POLL_SECONDS, Cluster, JobState, why_it_ended
 
 if TYPE_CHECKING:
     from raytune_meta.spec import Sweep
@@ -51,7 +51,7 @@ def unpack(packed: bytes) -> Order:
 
 def submit(cluster: Cluster, order: Order) -> JobState:
     """Returns once the head has accepted the sweep, from when on it needs this machine no more."""
-    name = order.sweep.outline.name
+    name = order.sweep.info.name
     if (earlier := cluster.latest_job(name)) and not earlier.is_over:
         raise InputError(
             f"`{name}` is already running on this cluster.\nWait for it, give this sweep another name (`--set "

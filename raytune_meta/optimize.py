@@ -14,13 +14,13 @@ from raytune_meta.algorithms import load_algorithm
 from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.algorithms.user import Signature
 from raytune_meta.errors import InputError, suggest
-from raytune_meta.execution.perform import seeded_globals
-from raytune_meta.execution.user_algorithm import check_budget, run_user_algorithm
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems import load_problem, make_ref
 from raytune_meta.problems.base import Problem
 from raytune_meta.problems.user import box, wrap
-from raytune_meta.run import HANDLING, Budget, Outcome, run_algorithm, split_handling
+from raytune_meta.runs.function import check_budget, run_user_algorithm
+from raytune_meta.runs.objective import HANDLING, Budget, Outcome, run_algorithm, split_handling
+from raytune_meta.runs.perform import seeded_globals
 from raytune_meta.spec.algorithms import BUDGETS
 from raytune_meta.spec.checks import check_size
 from raytune_meta.spec.factors import match_name

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from raytune_meta.execution.scheduler import MOST_CELLS_TIMED
-from raytune_meta.execution.workload import Columns, Job
+from raytune_meta.model import SweepData
+from raytune_meta.runs.workload import Columns, RunGroup
 from raytune_meta.store.folder import Folder
-from raytune_meta.study import Study
 
 _ENOUGH_RUNS, _ENOUGH_CELLS = 12, 64
 _CAUSES_SHOWN = 5
@@ -23,26 +23,26 @@ def _kind(message: str) -> str:
 class Watch:
     """Tells when the first runs have all failed alike, across enough of the design that the rest would too."""
 
-    def __init__(self, jobs: Sequence[Job]) -> None:
+    def __init__(self, groups: Sequence[RunGroup]) -> None:
         # Only a design too large to time cell by cell starts with a sample from across it.
-        self._cells_needed = _ENOUGH_CELLS if len(jobs) > MOST_CELLS_TIMED else len(jobs)
+        self._cells_needed = _ENOUGH_CELLS if len(groups) > MOST_CELLS_TIMED else len(groups)
         self._cells: set[int] = set()
         self._kinds: Counter[str] = Counter()
 
-    def sees_it_broken(self, jobs: Sequence[Job], columns: Columns) -> bool:
+    def sees_it_broken(self, groups: Sequence[RunGroup], columns: Columns) -> bool:
         """To be shown each batch until a run succeeds."""
-        self._cells.update(job.cell for job in jobs)
+        self._cells.update(group.cell for group in groups)
         self._kinds.update(map(_kind, columns["message"]))
         return len(self._kinds) == 1 and self._kinds.total() >= _ENOUGH_RUNS and len(self._cells) >= self._cells_needed
 
 
-def digest_of_failures(study: Study, folder: Folder) -> str:
+def digest_of_failures(data: SweepData, folder: Folder) -> str:
     """Empty if no run failed."""
-    failed = study.runs[study.runs["status"] != "ok"]
+    failed = data.runs[data.runs["status"] != "ok"]
     if failed.empty:
         return ""
     causes = failed.groupby(failed["message"].map(_kind), sort=False)["message"].agg(["size", "first"])
-    lines = [f"{len(failed):,} of {len(study.runs):,} runs failed:"]
+    lines = [f"{len(failed):,} of {len(data.runs):,} runs failed:"]
     for count, message in causes.nlargest(_CAUSES_SHOWN, "size").itertuples(index=False):
         lines.append(f"  {count:>5,}  {message.splitlines()[0][:200]}")
     if len(causes) > _CAUSES_SHOWN:

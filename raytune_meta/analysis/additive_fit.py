@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
+from raytune_meta.analysis.cube import Estimate, ResponseCube, noise_estimate, variance_interval
 from raytune_meta.analysis.inference import NEGLIGIBLE, either, mean_test
 from raytune_meta.analysis.jackknife import cross, group_starts, point_mean, ratio, seed_variance
-from raytune_meta.analysis.layout import Floats, floats
-from raytune_meta.analysis.panel import Estimate, Panel, noise_estimate, variance_interval
-from raytune_meta.study import Factor
+from raytune_meta.model import Factor
+from raytune_meta.util.arrays import Floats, floats
 
 _GROUPS = 32
 _MOST_WAVES = 12  # cosines a factor: they hold 96 % of a sharp step's variance, and more of anything smoother
@@ -17,12 +17,12 @@ _SPARE_POINTS = 4
 _MOST_POINTS = 2**16  # the first so many fix a share to about 0.5 %, and bound the fit's memory
 
 
-def scattered_estimates(panel: Panel) -> list[Estimate]:
+def scattered_estimates(cube: ResponseCube) -> list[Estimate]:
     """Each factor's main effect. What the curves leave unexplained, beyond noise, is interaction."""
-    panel = panel.take(np.arange(min(len(panel.points), _MOST_POINTS)))
-    problems, points, seeds = panel.y.shape
-    waves = int(np.clip(points // (_POINTS_A_WAVE * len(panel.factors)), 1, _MOST_WAVES))
-    bases = {factor.name: _basis(factor, panel.column(factor), waves) for factor in panel.factors}
+    cube = cube.take(np.arange(min(len(cube.points), _MOST_POINTS)))
+    problems, points, seeds = cube.y.shape
+    waves = int(np.clip(points // (_POINTS_A_WAVE * len(cube.factors)), 1, _MOST_WAVES))
+    bases = {factor.name: _basis(factor, cube.column(factor), waves) for factor in cube.factors}
     bases = {name: basis for name, basis in bases.items() if basis.shape[1]}
     design = np.column_stack([np.ones(points), *bases.values()])
     if not bases or points < design.shape[1] + _SPARE_POINTS:
@@ -30,12 +30,12 @@ def scattered_estimates(panel: Panel) -> list[Estimate]:
 
     # Least squares on all points, then without each group of them.
     starts = group_starts(points, _GROUPS)
-    parts = list(zip(np.split(design, starts[1:]), np.split(panel.y, starts[1:], axis=1), strict=True))
+    parts = list(zip(np.split(design, starts[1:]), np.split(cube.y, starts[1:], axis=1), strict=True))
     inverse = np.linalg.pinv(_leave_out(np.stack([x.T @ x for x, _ in parts])), 1e-10, hermitian=True)
     moments = _leave_out(np.stack([x.T @ y for x, y in parts])).swapaxes(0, 1)  # (problems, 1 + groups, terms, seeds)
     coefficients = inverse @ moments
     sizes = _leave_out(np.diff(starts, append=points))[:, None]
-    squares = point_mean(cross(panel.y, panel.y), _GROUPS) * sizes
+    squares = point_mean(cross(cube.y, cube.y), _GROUPS) * sizes
     unexplained = (squares - cross(coefficients, moments).sum(axis=2)) / (sizes - design.shape[1])
 
     edges = np.cumsum([1, *(basis.shape[1] for basis in bases.values())])
@@ -45,7 +45,7 @@ def scattered_estimates(panel: Panel) -> list[Estimate]:
         name: cross(coefficients[:, :, block], coefficients[:, :, block]).sum(axis=2) - leaks[name] * unexplained
         for name, block in blocks.items()
     }
-    noise = point_mean(seed_variance(panel.y), _GROUPS)
+    noise = point_mean(seed_variance(cube.y), _GROUPS)
     total = sum(variances.values()) + unexplained + noise
 
     projection = inverse[0] @ design.T
@@ -54,11 +54,11 @@ def scattered_estimates(panel: Panel) -> list[Estimate]:
         own = coefficients[:, 0, block]
         bias = np.maximum(leaks[name][0] * unexplained[:, 0, 0], 0.0)
         bias += own.var(axis=2, ddof=1).sum(axis=1) / seeds if seeds > 1 else 0.0
-        tests = [_main_effect_test(values, design, projection, block) for values in (panel.y, panel.ranks)]
+        tests = [_main_effect_test(values, design, projection, block) for values in (cube.y, cube.ranks)]
         share = ratio(variances[name], total).mean(axis=0)
         interval = variance_interval(share, bias, total, problems * own.shape[1], tests[0])
         estimates.append(Estimate(name, "variance_share", *interval, float(either(*tests))))
-    return [*estimates, noise_estimate(noise, total, panel.y)]
+    return [*estimates, noise_estimate(noise, total, cube.y)]
 
 
 def positions(factor: Factor, column: pd.Series) -> Floats:

@@ -11,10 +11,11 @@ import numpy as np
 from raytune_meta.algorithms.base import Schedule, Steps, UntilBetter
 from raytune_meta.algorithms.parameters import declared, parameter
 from raytune_meta.numerics.compiled import Array
-from raytune_meta.numerics.ledger import Ledger, rank_by_feasibility, total_violation
 from raytune_meta.numerics.random import new_stream, uniforms
 from raytune_meta.problems.base import Problem, noise_stream
+from raytune_meta.runs.trace import Ledger, rank_by_feasibility, total_violation
 
+REVISION = 1
 _DIVERSITY_SAMPLES = 50
 _NEVER_STOP = -math.inf
 

@@ -86,7 +86,7 @@ class AnalysisSettings:
 
 
 @dataclass(frozen=True)
-class Outline:
+class SweepInfo:
     """A sweep without its runs."""
 
     name: str
@@ -100,7 +100,7 @@ class Outline:
 
 
 @dataclass(frozen=True)
-class Study:
+class SweepData:
     """A sweep with the runs that have finished so far, in the order of the plan.
 
     `runs` has a row for each configuration, problem and run number:
@@ -118,7 +118,7 @@ class Study:
     the error reached each power of ten. Diversity is sampled evenly over the run, and empty unless requested.
     """
 
-    outline: Outline
+    info: SweepInfo
     runs: pd.DataFrame
     planned_runs: int
     traces: Any  # Callable[[Sequence[int]], pyarrow.Table]

@@ -6,10 +6,10 @@ Their products are taken across different seeds here, which removes the noise an
 
 import numpy as np
 
+from raytune_meta.analysis.cube import Estimate, ResponseCube, noise_estimate, signal_and_noise
 from raytune_meta.analysis.inference import effect_test, either, mean_test, rows_above_zero
 from raytune_meta.analysis.jackknife import cross, plain_interval, point_mean, ratio, seed_mean, share_interval
-from raytune_meta.analysis.layout import Floats, floats
-from raytune_meta.analysis.panel import Estimate, Panel, noise_estimate, signal_and_noise
+from raytune_meta.util.arrays import Floats, floats
 
 LEAST_SETS = 4
 _GROUPS = 16
@@ -17,25 +17,25 @@ _ONE_RUN = "with one run, any noise is counted in"
 NO_SIGNAL = "the mean response does not vary beyond noise, so there is no variance to share out"
 
 
-def sobol_estimates(panel: Panel) -> list[Estimate]:
+def sobol_estimates(cube: ResponseCube) -> list[Estimate]:
     """First-order (Saltelli) and total (Jansen) indices, as shares of the variance of the mean response."""
-    y, ranks = panel.by_set(panel.y), panel.by_set(panel.ranks)
+    y, ranks = cube.by_set(cube.y), cube.by_set(cube.ranks)
     signal, noise = signal_and_noise(y[:, :, :2], _GROUPS)
     total = signal + noise
     mean_signal = ratio(signal, total).mean(axis=0)
     b = y[:, :, 1] - y.mean(axis=(1, 2))[:, None]
     changes = np.moveaxis(y[:, :, 2:] - y[:, :, :1], 2, 0)  # (factors, problems, base points, seeds)
     rank_changes = np.moveaxis(ranks[:, :, 2:] - ranks[:, :, :1], 2, 0)
-    note = _ONE_RUN if panel.seeds == 1 else ""
+    note = _ONE_RUN if cube.seeds == 1 else ""
 
     def index(products: Floats) -> tuple[float, float, float]:
         return plain_interval(ratio(ratio(point_mean(products, _GROUPS), total).mean(axis=0), mean_signal), 1.0)
 
     first_order, totals = [], []
-    for j, factor in enumerate(panel.factors):
+    for j, factor in enumerate(cube.factors):
         products = cross(b, changes[j])
         p_first = float(rows_above_zero(products[..., 0].mean(axis=0)))
-        if panel.seeds > 1:
+        if cube.seeds > 1:
             p_total = effect_test(changes[j], rank_changes[j], _independent_rows(changes[j]))
             p_first = max(p_first, p_total)  # the test over base points alone would take these seeds for all seeds
         else:
@@ -46,30 +46,28 @@ def sobol_estimates(panel: Panel) -> list[Estimate]:
     estimates = [estimate for pair in zip(first_order, totals, strict=True) for estimate in pair]
     if plain_interval(mean_signal)[1] <= 0 and min(e.p_value for e in totals) * len(totals) > 0.01:
         estimates = [e._replace(value=np.nan, low=0.0, high=1.0, note=NO_SIGNAL) for e in estimates]
-    return [*estimates, noise_estimate(noise, total, y[:, :, :2].reshape(len(y), -1, panel.seeds))]
+    return [*estimates, noise_estimate(noise, total, y[:, :, :2].reshape(len(y), -1, cube.seeds))]
 
 
-def morris_estimates(panel: Panel) -> list[Estimate]:
+def morris_estimates(cube: ResponseCube) -> list[Estimate]:
     """The mean size (mu_star) and the scatter (sigma) of the change in mean response over a factor's whole range."""
-    moved, delta = (
-        floats(panel.points[tag]).reshape(-1, panel.slots)[:, 1:] for tag in ("design_moved", "design_delta")
-    )
+    moved, delta = (floats(cube.points[tag]).reshape(-1, cube.slots)[:, 1:] for tag in ("design_moved", "design_delta"))
     order = np.argsort(moved, axis=1)[None, :, :, None]
 
     def elementary_effects(values: Floats) -> Floats:
         """(factors, problems, trajectories, seeds)"""
-        steps = np.diff(panel.by_set(values), axis=2) / delta[:, :, None]
+        steps = np.diff(cube.by_set(values), axis=2) / delta[:, :, None]
         return np.moveaxis(np.take_along_axis(steps, order, axis=2), 2, 0)
 
-    effects, rank_effects = elementary_effects(panel.y), elementary_effects(panel.ranks)
-    unit = float(panel.spread.item()) if len(panel.y) == 1 else 1.0
+    effects, rank_effects = elementary_effects(cube.y), elementary_effects(cube.ranks)
+    unit = float(cube.spread.item()) if len(cube.y) == 1 else 1.0
     trajectories = effects.shape[2]
-    note = _ONE_RUN if panel.seeds == 1 else ""
+    note = _ONE_RUN if cube.seeds == 1 else ""
     estimates = []
-    for j, factor in enumerate(panel.factors):
+    for j, factor in enumerate(cube.factors):
         own = effects[j]
         centred = (own - own.mean(axis=1, keepdims=True)) * np.sqrt(trajectories / (trajectories - 1))
-        if panel.seeds > 1:
+        if cube.seeds > 1:
             p_size = effect_test(own, rank_effects[j], _independent_rows(own))
             p_scatter = max(mean_test(centred, _independent_rows(centred)), p_size)
         else:
@@ -80,8 +78,8 @@ def morris_estimates(panel: Panel) -> list[Estimate]:
         for measure, interval, p_value in ("mu_star", _mean_size(own), p_size), ("sigma", _scatter(centred), p_scatter):
             value, low, high = (unit * limit for limit in interval)
             estimates.append(Estimate(factor.name, measure, value, low, high, p_value, note=note))
-    signal, noise = signal_and_noise(panel.by_set(panel.y), 2 * _GROUPS)
-    return [*estimates, noise_estimate(noise, signal + noise, panel.y)]
+    signal, noise = signal_and_noise(cube.by_set(cube.y), 2 * _GROUPS)
+    return [*estimates, noise_estimate(noise, signal + noise, cube.y)]
 
 
 def _mean_size(effects: Floats) -> tuple[float, float, float]:

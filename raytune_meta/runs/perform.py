@@ -15,13 +15,13 @@ import numpy as np
 
 from raytune_meta.algorithms import load_algorithm
 from raytune_meta.algorithms.user import Command, UserAlgorithm
-from raytune_meta.execution.command import CommandError, run_command
-from raytune_meta.execution.user_algorithm import run_user_algorithm
-from raytune_meta.execution.workload import BuiltInProblem, Job, Record, Workload
 from raytune_meta.problems import load_problem
 from raytune_meta.problems.base import Problem
 from raytune_meta.problems.user import UserProblem
-from raytune_meta.run import Outcome, run_algorithm
+from raytune_meta.runs.command import CommandError, run_command
+from raytune_meta.runs.function import run_user_algorithm
+from raytune_meta.runs.objective import Outcome, run_algorithm
+from raytune_meta.runs.workload import BuiltInProblem, Record, RunGroup, Workload
 from raytune_meta.usercode.functions import UserFunction
 
 ONLY_NAN = "The objective returned NaN at every point."
@@ -29,14 +29,14 @@ _PACKAGE = Path(__file__).parents[1]
 _MESSAGE_LENGTH = 4000
 
 
-def perform(workload: Workload, job: Job, seed: int) -> Record:
+def perform(workload: Workload, group: RunGroup, seed: int) -> Record:
     start = time.perf_counter()
     try:
-        if workload.is_built_in(job):
-            outcome = _outcome(workload, job, seed)
+        if workload.is_built_in(group):
+            outcome = _outcome(workload, group, seed)
         else:
-            with _as_users_code_expects(workload, job, seed):
-                outcome = _outcome(workload, job, seed)
+            with _as_users_code_expects(workload, group, seed):
+                outcome = _outcome(workload, group, seed)
     except (Exception, SystemExit) as error:
         return Record.of_failure(_explain(error), time.perf_counter() - start)
     seconds = time.perf_counter() - start
@@ -46,8 +46,8 @@ def perform(workload: Workload, job: Job, seed: int) -> Record:
     return Record(outcome, seconds)
 
 
-def users_functions(workload: Workload, job: Job) -> list[UserFunction]:
-    algorithm, problem = workload.algorithms[job.algorithm], workload.problems[job.problem]
+def users_functions(workload: Workload, group: RunGroup) -> list[UserFunction]:
+    algorithm, problem = workload.algorithms[group.algorithm], workload.problems[group.problem]
     functions = [algorithm.function] if isinstance(algorithm, UserAlgorithm) else []
     return functions + (problem.functions if isinstance(problem, UserProblem) else [])
 
@@ -74,23 +74,23 @@ def seeded_globals(seed: int) -> Iterator[None]:
         np.random.set_state(numpy_state)  # noqa: NPY002
 
 
-def _outcome(workload: Workload, job: Job, seed: int) -> Outcome:
-    algorithm, source = workload.algorithms[job.algorithm], workload.problems[job.problem]
+def _outcome(workload: Workload, group: RunGroup, seed: int) -> Outcome:
+    algorithm, source = workload.algorithms[group.algorithm], workload.problems[group.problem]
     if isinstance(algorithm, Command):
-        return run_command(algorithm, job.values, source, job.budget, seed)
+        return run_command(algorithm, group.values, source, group.budget, seed)
     problem = problem_of(source)
     if isinstance(algorithm, UserAlgorithm):
         function = algorithm.function.load()
-        return run_user_algorithm(function, algorithm.signature, job.values, problem, job.budget, seed)
+        return run_user_algorithm(function, algorithm.signature, group.values, problem, group.budget, seed)
     module = load_algorithm(algorithm).module
-    return run_algorithm(module, job.values, problem, job.budget, seed, diversity=workload.diversity)
+    return run_algorithm(module, group.values, problem, group.budget, seed, diversity=workload.diversity)
 
 
 @contextlib.contextmanager
-def _as_users_code_expects(workload: Workload, job: Job, seed: int) -> Iterator[None]:
+def _as_users_code_expects(workload: Workload, group: RunGroup, seed: int) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         stack.enter_context(contextlib.redirect_stdout(sys.stderr))  # standard output is for results
-        functions = users_functions(workload, job)
+        functions = users_functions(workload, group)
         for function in functions:
             function.load()  # before seeding: what a module draws on import must not change its first run
         for function in functions:

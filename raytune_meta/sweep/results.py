@@ -8,17 +8,17 @@ import pandas as pd
 
 from raytune_meta.analysis import analyse
 from raytune_meta.analysis.findings import Findings
-from raytune_meta.files import write_atomically
+from raytune_meta.model import SweepData, Value
 from raytune_meta.store.folder import Folder
 from raytune_meta.store.rows import with_bulky
-from raytune_meta.study import Study, Value
+from raytune_meta.util.files import write_atomically
 
 
 class Results:
     """The runs of the sweep last started in a folder, and what they show. Each part is worked out when first used."""
 
-    def __init__(self, folder: Folder, study: Study) -> None:
-        self._folder, self._study = folder, study
+    def __init__(self, folder: Folder, data: SweepData) -> None:
+        self._folder, self._data = folder, data
 
     @property
     def folder(self) -> Path:
@@ -27,7 +27,7 @@ class Results:
     @functools.cached_property
     def runs(self) -> pd.DataFrame:
         """A row for each run, with its best point and convergence trace."""
-        return with_bulky(self._study.runs, self._study.traces(range(len(self._study.runs))))
+        return with_bulky(self._data.runs, self._data.traces(range(len(self._data.runs))))
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -52,18 +52,18 @@ class Results:
     @property
     def tuned(self) -> dict[str, dict[str, Value]]:
         """The tuned values of each algorithm; empty unless a `tune` design has finished."""
-        if self._study.outline.design.kind != "tune":
+        if self._data.info.design.kind != "tune":
             return {}
         from raytune_meta.analysis.tuning import winners
 
-        return winners(self._study)
+        return winners(self._data)
 
     def __repr__(self) -> str:
-        return f"<Results of {self._study.outline.name}: {len(self._study.runs):,} runs in {self.folder}>"
+        return f"<Results of {self._data.info.name}: {len(self._data.runs):,} runs in {self.folder}>"
 
     @functools.cached_property
     def _findings(self) -> Findings:
-        return analyse(self._study)
+        return analyse(self._data)
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
@@ -85,10 +85,10 @@ def write_outputs(results: Results) -> Path:
     from raytune_meta.report.tables import write_tables
     from raytune_meta.spec.writing import tuned_text
 
-    folder, study, findings = results._folder, results._study, results._findings
+    folder, data, findings = results._folder, results._data, results._findings
     write_tables(findings.tables, folder.tables)
     if (tuned := results.tuned) and folder.sweep_file.exists():
         write_atomically(folder.best_file, tuned_text(folder.sweep_file.read_text(encoding="utf-8"), tuned))
-    folder.write_flat_runs(study)
-    write_journal(folder.journal, study.outline, findings.responses)
-    return write_report(study, findings, folder.path)
+    folder.write_flat_runs(data)
+    write_journal(folder.journal, data.info, findings.responses)
+    return write_report(data, findings, folder.path)

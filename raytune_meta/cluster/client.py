@@ -13,16 +13,16 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from raytune_meta.cluster import head_script
 from raytune_meta.errors import InputError, SweepError, suggest
-from raytune_meta.execution import errand
 from raytune_meta.execution.address import jobs_address
 from raytune_meta.execution.version import this_version
-from raytune_meta.fingerprint import package_fingerprint
-from raytune_meta.interrupts import before_exit
+from raytune_meta.util.fingerprint import package_fingerprint
+from raytune_meta.util.interrupts import before_exit
 
 _TAG = "raytune_meta_sweep"  # in a job's metadata, with the sweep's name
 # Ray starts a job through a shell that may read ~/.bashrc, and so put another Python first on the PATH.
-_ENTRYPOINT = 'exec "${VIRTUAL_ENV:+$VIRTUAL_ENV/bin/}python" errand.py'
+_ENTRYPOINT = 'exec "${VIRTUAL_ENV:+$VIRTUAL_ENV/bin/}python" head_script.py'
 _MOST_UPLOADED_BYTES = 99 * 2**20  # the dashboard takes 100 MB
 _PARCEL_BYTES = 32 * 2**20
 _GREETING_SECONDS, _REQUEST_SECONDS, _ERRAND_SECONDS = 10, 120, 600
@@ -59,7 +59,7 @@ class Cluster:
                 "Put large files on every node (`file_mounts` does), and open them by an absolute path."
             )
         request = {"kind": "sweep", "name": name, "version": this_version(), "fingerprint": package_fingerprint()}
-        return self._submit(request, {errand.SWEEP_FILE: packed}, {_TAG: name})
+        return self._submit(request, {head_script.SWEEP_FILE: packed}, {_TAG: name})
 
     def latest_job(self, name: str) -> JobState | None:
         """The job that is running this sweep, or else the last that did."""
@@ -89,8 +89,8 @@ class Cluster:
 
     def _submit(self, request: dict[str, Any], files: dict[str, bytes], metadata: dict[str, str]) -> str:
         with tempfile.TemporaryDirectory(prefix="raytune_meta-job-") as folder:
-            shutil.copyfile(errand.__file__, Path(folder, "errand.py"))
-            for name, data in {errand.REQUEST_FILE: json.dumps(request).encode(), **files}.items():
+            shutil.copyfile(head_script.__file__, Path(folder, "head_script.py"))
+            for name, data in {head_script.REQUEST_FILE: json.dumps(request).encode(), **files}.items():
                 Path(folder, name).write_bytes(data)
             with self._asking(), before_exit(lambda: shutil.rmtree(folder, ignore_errors=True)):
                 return self._client.submit_job(
@@ -103,13 +103,13 @@ class Cluster:
     def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
         job, deadline = self._submit(request, {}, {}), time.monotonic() + _ERRAND_SECONDS
         try:
-            while errand.REPLY_END not in (seen := self.look_at(job))[1]:
+            while head_script.REPLY_END not in (seen := self.look_at(job))[1]:
                 if seen[0].is_over or time.monotonic() > deadline:
                     raise SweepError(f"The head did not answer: {why_it_ended(*seen)}")
                 time.sleep(POLL_SECONDS)
         finally:
             self._dismiss(job)
-        reply = json.loads(seen[1].partition(errand.REPLY_START)[2].rpartition(errand.REPLY_END)[0])
+        reply = json.loads(seen[1].partition(head_script.REPLY_START)[2].rpartition(head_script.REPLY_END)[0])
         if "others" in reply:
             mend = suggest(request["name"], reply["others"]) if reply["others"] else "`submit` starts one."
             raise InputError(f"The cluster at {self.address} has no sweep called `{request['name']}`.\n{mend}")

@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import IO, Any
 
 from raytune_meta.algorithms.user import PLACEHOLDER, Command
-from raytune_meta.execution.workload import BuiltInProblem, ProblemSource, bare_outcome
 from raytune_meta.problems.user import Instance
-from raytune_meta.run import Budget, Outcome
+from raytune_meta.runs.objective import Budget, Outcome
+from raytune_meta.runs.workload import BuiltInProblem, ProblemSource, bare_outcome
 
+REVISION = 1
 # Not part of a word or a version; Fortran writes its exponent with D.
 _NUMBER = re.compile(r"(?<![\w.])[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|inf(?:inity)?\b|nan\b)(?!\.?\d)", re.I)
 _TAIL_BYTES = 2**16

@@ -1,4 +1,4 @@
-"""What a Ray Job of ours does on the head: `python errand.py`, with its request beside it.
+"""What a Ray Job of ours does on the head: `python head_script.py`, with its request beside it.
 
 This file travels with each job and needs only the standard library, so that results come home whichever version of
 the package the head has. A job's one way back is its output, so the reply is a marked line of that.
@@ -24,7 +24,7 @@ def start_sweep(folder: Path, version: str, fingerprint: str) -> None:
     """The sweep is a pickle, which only the code that made it may open."""
     try:
         import raytune_meta
-        from raytune_meta.fingerprint import package_fingerprint
+        from raytune_meta.util.fingerprint import package_fingerprint
 
         found = f"raytune_meta {raytune_meta.__version__} (code {package_fingerprint()[:8]})"
         if package_fingerprint() == fingerprint:

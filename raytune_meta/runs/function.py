@@ -12,8 +12,9 @@ from raytune_meta.algorithms.user import Signature
 from raytune_meta.errors import InputError
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems.base import Problem
-from raytune_meta.run import Budget, BudgetSpent, Objective, Outcome, split_handling
+from raytune_meta.runs.objective import Budget, BudgetSpent, Objective, Outcome, split_handling
 
+REVISION = 1
 _ROUNDING = 1e-12  # of the box's scale: a point this far outside is moved to the wall, not refused
 _GUESSED_POPULATION = 30  # only spaces the trace, when the budget is in iterations
 

@@ -94,7 +94,7 @@ def _make_task(settings: Settings) -> Callable[..., Any]:
             os.environ.pop(name, None) if value is None else os.environ.update({name: value})
         try:
             import raytune_meta
-            from raytune_meta.fingerprint import package_fingerprint
+            from raytune_meta.util.fingerprint import package_fingerprint
 
             found = f"raytune_meta {raytune_meta.__version__} (code {package_fingerprint()[:8]})"
             if is_same := package_fingerprint() == expected:

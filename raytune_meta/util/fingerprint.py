@@ -5,9 +5,9 @@ import hashlib
 import re
 from pathlib import Path
 
-_ROOT = Path(__file__).parent
+_ROOT = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^\s*from (raytune_meta\.[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
-_WORDING_ONLY = {"raytune_meta.errors", "raytune_meta.fingerprint"}  # cannot change a result
+_WORDING_ONLY = {"raytune_meta.errors", "raytune_meta.util.fingerprint"}  # cannot change a result
 
 
 def digest(*parts: str) -> str:

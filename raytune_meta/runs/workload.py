@@ -11,7 +11,7 @@ import numpy as np
 from raytune_meta.algorithms.user import Command, UserAlgorithm
 from raytune_meta.problems import ProblemRef
 from raytune_meta.problems.user import Instance, UserProblem
-from raytune_meta.run import Budget, Outcome
+from raytune_meta.runs.objective import Budget, Outcome
 from raytune_meta.usercode.bundle import Bundle
 
 
@@ -36,13 +36,13 @@ class Workload:
     diversity: bool = False
     working_folder: Path | None = None  # the driver's, for users' code that opens files by relative path
 
-    def is_built_in(self, job: "Job") -> bool:
-        return isinstance(self.algorithms[job.algorithm], str) and isinstance(
-            self.problems[job.problem], BuiltInProblem
+    def is_built_in(self, group: "RunGroup") -> bool:
+        return isinstance(self.algorithms[group.algorithm], str) and isinstance(
+            self.problems[group.problem], BuiltInProblem
         )
 
 
-class Job(NamedTuple):
+class RunGroup(NamedTuple):
     """Some runs of one configuration on one problem."""
 
     cell: int  # the caller's number for that pair

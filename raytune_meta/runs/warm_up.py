@@ -10,11 +10,11 @@ import numpy as np
 from numba.core import event
 
 from raytune_meta.algorithms import load_algorithm
-from raytune_meta.execution.perform import problem_of
-from raytune_meta.execution.workload import BuiltInProblem, Job, ProblemSource, Workload
 from raytune_meta.problems.base import Problem
 from raytune_meta.problems.user import Instance
-from raytune_meta.run import Budget, Handling, Objective, run_algorithm
+from raytune_meta.runs.objective import Budget, Handling, Objective, run_algorithm
+from raytune_meta.runs.perform import problem_of
+from raytune_meta.runs.workload import BuiltInProblem, ProblemSource, RunGroup, Workload
 
 _DIM = 3
 _STAND_IN = Problem("warm-up", -np.ones(_DIM), np.ones(_DIM), lambda points: np.square(points).sum(axis=1))
@@ -33,13 +33,13 @@ class _FirstCompilation(event.Listener):
         """Nothing to do."""
 
 
-def warm_up(workload: Workload, jobs: Iterable[Job], on_compile: Callable[[], None] = lambda: None) -> None:
+def warm_up(workload: Workload, groups: Iterable[RunGroup], on_compile: Callable[[], None] = lambda: None) -> None:
     """Cheap to repeat. `on_compile` is called once, if anything is not in the cache."""
     with event.install_listener("numba:compile", _FirstCompilation(on_compile)):
-        for job in jobs:
-            _warm_problem(workload.problems[job.problem])
-            if isinstance(name := workload.algorithms[job.algorithm], str):
-                _warm_algorithm(name, *(item for item in job.values.items() if isinstance(item[1], bool | str)))
+        for group in groups:
+            _warm_problem(workload.problems[group.problem])
+            if isinstance(name := workload.algorithms[group.algorithm], str):
+                _warm_algorithm(name, *(item for item in group.values.items() if isinstance(item[1], bool | str)))
 
 
 @functools.cache

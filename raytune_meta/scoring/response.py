@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from raytune_meta.analysis.curves import area_over_curve
-from raytune_meta.analysis.inference import midranks
-from raytune_meta.analysis.layout import Floats, Ints, Layout, floats, rows_by
-from raytune_meta.study import ProblemInfo, Study
+from raytune_meta.analysis.run_index import RunIndex
+from raytune_meta.model import ProblemInfo, SweepData
+from raytune_meta.scoring.curves import area_over_curve
+from raytune_meta.util.arrays import Floats, Ints, floats, midranks, rows_by
 
 _ROUNDING = 256 * np.finfo(float).eps  # relative; Goldstein-Price's last digits wander by half of this
 _ROUGH_OPTIMUM = 1e-6  # relative; a best known value is often published to seven digits
@@ -31,20 +31,20 @@ def rounding_of(value: Any) -> Any:
     return _ROUNDING * np.abs(value)
 
 
-def responses(study: Study, layout: Layout) -> tuple[Floats, dict[int, Scale]]:
+def responses(data: SweepData, run_index: RunIndex) -> tuple[Floats, dict[int, Scale]]:
     """Each run's response, and the scale of each problem that has runs."""
-    response, scales = np.zeros(len(layout.value)), {}
-    violation = floats(study.runs["violation"])
-    for position, rows in rows_by(layout.problem):
-        usable, rest = rows[layout.usable[rows]], rows[~layout.usable[rows]]
+    response, scales = np.zeros(len(run_index.value)), {}
+    violation = floats(data.runs["violation"])
+    for position, rows in rows_by(run_index.problem):
+        usable, rest = rows[run_index.usable[rows]], rows[~run_index.usable[rows]]
         if len(usable):
-            response[usable], scales[position] = _measure(study, study.outline.problems[position], usable, layout)
+            response[usable], scales[position] = _measure(data, data.info.problems[position], usable, run_index)
             worst = scales[position].worst
             gap = 0.1 * worst - 0.1 * response[usable].min() or max(1.0, abs(worst))
         else:
             scales[position], worst, gap = Scale("rank"), -1.0, 1.0
         # Behind every usable run: the infeasible in order of violation, then the failed.
-        infeasible = rest[layout.finished[rest]]
+        infeasible = rest[run_index.finished[rest]]
         response[rest] = worst + 2 * gap
         response[infeasible] = worst + gap * (1 + midranks(violation[infeasible]) / (len(infeasible) + 1))
     return response, scales
@@ -56,10 +56,10 @@ def error_floor(errors: Floats, optimum: float, precision: float) -> float:
     return float(floor or (max(min(seen.min() / 10, 1.0), 5e-324) if len(seen) else _NO_ERROR))
 
 
-def _measure(study: Study, problem: ProblemInfo, rows: Ints, layout: Layout) -> tuple[Floats, Scale]:
-    settings = study.outline.analysis
+def _measure(data: SweepData, problem: ProblemInfo, rows: Ints, run_index: RunIndex) -> tuple[Floats, Scale]:
+    settings = data.info.analysis
     sign = -1.0 if problem.maximize else 1.0
-    values = _merge_rounding(np.clip(sign * layout.value[rows], -1e307, 1e307))
+    values = _merge_rounding(np.clip(sign * run_index.value[rows], -1e307, 1e307))
     optimum = values.min() if problem.optimum is None else sign * problem.optimum
     floor = error_floor(values - optimum, optimum, settings.precision)
     beaten = values.min() < optimum - max(settings.precision, _ROUGH_OPTIMUM * abs(optimum), 1e-12)
@@ -68,8 +68,8 @@ def _measure(study: Study, problem: ProblemInfo, rows: Ints, layout: Layout) -> 
     if name == "aocc":
         reference = values.min() if beaten else optimum
         errors = floor, max(_AOCC_CEILING, 10 * floor, 10 * (values.max() - reference))
-        horizon = max(floats(study.runs["evaluations"])[rows].max(), 1.0)
-        area = area_over_curve(study, rows, sign, sign * reference, errors, horizon)
+        horizon = max(floats(data.runs["evaluations"])[rows].max(), 1.0)
+        area = area_over_curve(data, rows, sign, sign * reference, errors, horizon)
         if not np.isnan(area).any():
             return -area, Scale(name, floor, -area.min())
         name = "value" if problem.optimum is None else "log_error"

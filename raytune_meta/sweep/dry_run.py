@@ -12,11 +12,11 @@ import numpy as np
 
 from raytune_meta import designs
 from raytune_meta.execution.batch import Runner
-from raytune_meta.execution.workload import Job
-from raytune_meta.plan import Planner, Round
+from raytune_meta.runs.workload import RunGroup
 from raytune_meta.spec import Sweep
 from raytune_meta.store.folder import Folder
 from raytune_meta.store.runs import RunFiles
+from raytune_meta.sweep.plan import Planner, Round
 
 _SAMPLING_SECONDS, _MOST_SAMPLES = 2.0, 40
 _PATIENCE = 5.0  # seconds, for one run of a user's code
@@ -33,22 +33,24 @@ class Estimate(NamedTuple):
 
 def estimate(sweep: Sweep, folder: Folder) -> Estimate:
     folder.check_usable()
-    jobs, missing = _missing_jobs(sweep, folder)
-    if not jobs:
+    groups, missing = _missing_groups(sweep, folder)
+    if not groups:
         return Estimate(missing, 0.0)
     workload = sweep.workload
-    if not all(map(workload.is_built_in, jobs)):
+    if not all(map(workload.is_built_in, groups)):
         workload = dataclasses.replace(workload, timeout=min(workload.timeout or math.inf, _PATIENCE))
     by_algorithm = defaultdict(list)  # each is timed apart, since one may cost a hundred times the others
-    for job in jobs:
-        by_algorithm[job.algorithm].append(job)
+    for group in groups:
+        by_algorithm[group.algorithm].append(group)
     seconds, runs, ends = 0.0, 0, defaultdict(str)
     with contextlib.closing(Runner(workload, isolate_users_code=True)) as runner:
         for own in by_algorithm.values():
-            counts, times, spent = [len(job.seeds) for job in own], [], 0.0
-            for job in random.Random(0).choices(own, counts, k=_MOST_SAMPLES):
-                short, scale = _shortened(job) if isinstance(workload.algorithms[job.algorithm], str) else (job, 1.0)
-                record = runner.performer(job)(short, job.seeds[0])
+            counts, times, spent = [len(group.seeds) for group in own], [], 0.0
+            for group in random.Random(0).choices(own, counts, k=_MOST_SAMPLES):
+                short, scale = (
+                    _shortened(group) if isinstance(workload.algorithms[group.algorithm], str) else (group, 1.0)
+                )
+                record = runner.performer(group)(short, group.seeds[0])
                 times.append(scale * record.seconds)
                 ends[record.status] = record.message
                 if (spent := spent + record.seconds) > _SAMPLING_SECONDS / len(by_algorithm) or record.status != "ok":
@@ -57,19 +59,21 @@ def estimate(sweep: Sweep, folder: Folder) -> Estimate:
     return Estimate(missing, missing * seconds / runs, "timeout" in ends, ends["failed"])
 
 
-def _missing_jobs(sweep: Sweep, folder: Folder) -> tuple[list[Job], int]:
-    outline = sweep.outline
+def _missing_groups(sweep: Sweep, folder: Folder) -> tuple[list[RunGroup], int]:
+    sweep_info = sweep.info
     if sweep.planned_runs > _MOST_RUNS_PLANNED:
-        design = dataclasses.replace(outline.design, samples=outline.design.samples and min(outline.design.samples, 64))
-        outline = dataclasses.replace(outline, design=design, runs=1)
-    first_round = Round(Planner(sweep), next(designs.rounds(outline)))
-    if outline is not sweep.outline or designs.is_adaptive(outline):
-        return first_round.jobs(np.ones(len(first_round.keys), dtype=bool)), sweep.planned_runs
+        design = dataclasses.replace(
+            sweep_info.design, samples=sweep_info.design.samples and min(sweep_info.design.samples, 64)
+        )
+        sweep_info = dataclasses.replace(sweep_info, design=design, runs=1)
+    first_round = Round(Planner(sweep), next(designs.rounds(sweep_info)))
+    if sweep_info is not sweep.info or designs.is_adaptive(sweep_info):
+        return first_round.groups(np.ones(len(first_round.keys), dtype=bool)), sweep.planned_runs
     is_missing = np.asarray(RunFiles(folder.runs).lookup(first_round.keys)["status"].is_null())
-    return first_round.jobs(is_missing), int(is_missing.sum())
+    return first_round.groups(is_missing), int(is_missing.sum())
 
 
-def _shortened(job: Job) -> tuple[Job, float]:
-    kind, most = ("iterations", _SHORT_ITERATIONS) if job.budget.iterations else ("evaluations", _SHORT_EVALUATIONS)
-    full = getattr(job.budget, kind)
-    return job._replace(budget=job.budget._replace(**{kind: min(full, most)})), max(1.0, full / most)
+def _shortened(group: RunGroup) -> tuple[RunGroup, float]:
+    kind, most = ("iterations", _SHORT_ITERATIONS) if group.budget.iterations else ("evaluations", _SHORT_EVALUATIONS)
+    full = getattr(group.budget, kind)
+    return group._replace(budget=group.budget._replace(**{kind: min(full, most)})), max(1.0, full / most)

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from raytune_meta.analysis.findings import NOISE
-from raytune_meta.analysis.inference import midranks
 from raytune_meta.analysis.jackknife import Interval, cross, point_mean, ratio, seed_variance, share_interval
-from raytune_meta.analysis.layout import Flags, Floats, Ints, Layout
-from raytune_meta.study import Factor
+from raytune_meta.analysis.run_index import RunIndex
+from raytune_meta.model import Factor
+from raytune_meta.util.arrays import Flags, Floats, Ints, midranks
 
 
 class Estimate(NamedTuple):
@@ -27,7 +27,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Panel:
+class ResponseCube:
     factors: tuple[Factor, ...]
     points: pd.DataFrame  # `params_NAME` and `design_TAG` of each point
     response: Floats  # (problems, points, seeds)
@@ -55,8 +55,8 @@ class Panel:
     def ranks(self) -> Floats:
         return np.stack([(midranks(block) - 0.5) / block.size - 0.5 for block in self.response])
 
-    def take(self, points: Ints | Flags) -> "Panel":
-        return Panel(self.factors, self.points.iloc[points], self.response[:, points])
+    def take(self, points: Ints | Flags) -> "ResponseCube":
+        return ResponseCube(self.factors, self.points.iloc[points], self.response[:, points])
 
     def by_set(self, values: Floats) -> Floats:
         """(problems, points, seeds) -> (problems, sets, slots, seeds)"""
@@ -67,24 +67,26 @@ class Panel:
 
 
 def gather(
-    described: pd.DataFrame, layout: Layout, response: Floats, rows: Ints, factors: tuple[Factor, ...], slots: int
-) -> Panel | None:
+    described: pd.DataFrame, run_index: RunIndex, response: Floats, rows: Ints, factors: tuple[Factor, ...], slots: int
+) -> ResponseCube | None:
     """The largest full block found among these rows, which is all of them once a sweep has finished."""
     if slots > 1:
         sets, slot = (described[tag].iloc[rows].to_numpy(np.intp) for tag in ("design_base", "design_slot"))
     else:
-        sets, slot = layout.point[rows], np.zeros(len(rows), np.intp)
-    problem, sets, seed = (np.unique(x, return_inverse=True)[1] for x in (layout.problem[rows], sets, layout.run[rows]))
+        sets, slot = run_index.point[rows], np.zeros(len(rows), np.intp)
+    problem, sets, seed = (
+        np.unique(x, return_inverse=True)[1] for x in (run_index.problem[rows], sets, run_index.run[rows])
+    )
     block = np.full((problem.max() + 1, sets.max() + 1, slots, seed.max() + 1), -1)
     block[problem, sets, slot, seed] = rows
     present = block >= 0
-    unfinished = np.any(present, axis=3) & ~np.any(present & layout.finished[block], axis=3)
+    unfinished = np.any(present, axis=3) & ~np.any(present & run_index.finished[block], axis=3)
     dead = np.asarray(unfinished).any(axis=(0, 2)) & np.full(block.shape[1], slots > 1)
     kept_sets, kept_seeds = _full_rectangle(present.all(axis=(0, 2)) & ~dead[:, None])
     if not len(kept_sets):
         return None
     block = block[:, kept_sets][..., kept_seeds].reshape(len(block), -1, len(kept_seeds))
-    return Panel(factors, described.iloc[block[0, :, 0]], response[block], slots, int(dead.sum()))
+    return ResponseCube(factors, described.iloc[block[0, :, 0]], response[block], slots, int(dead.sum()))
 
 
 def noise_estimate(noise: Floats, total: Floats, y: Floats) -> Estimate:

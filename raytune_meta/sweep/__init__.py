@@ -1,0 +1,1 @@
+"""A whole sweep: planning its runs, driving them, and the results that users get."""
