@@ -84,11 +84,13 @@ def test_an_address_without_ray_says_what_to_check(command, address, cause, port
     assert (done.status, cause in done.err, "Check that" in done.err) == (1, True, True), done.err
 
 
+@pytest.mark.system
 def test_auto_is_refused_at_once_on_a_machine_without_ray(network):
     laptop = network.add("laptop")
     assert "not one of its nodes" in laptop.run_ours("sweep", write_sweep(laptop.home), "--address", "auto", status=1)
 
 
+@pytest.mark.system
 def test_a_head_that_never_answers_is_given_up_within_30_seconds(network):
     laptop, head = network.add("laptop"), network.add("head")
     head.set_cable(plugged=False)
@@ -101,6 +103,7 @@ def test_a_head_that_never_answers_is_given_up_within_30_seconds(network):
     assert time.monotonic() - start < 30 * busy
 
 
+@pytest.mark.system
 def test_a_sweep_waits_for_good_nodes_and_outlasts_cut_cables_but_not_its_head(network):
     laptop, head, odd, first, second = map(network.add, ("laptop", "head", "odd", "first", "second"))
     with (odd.package / "run.py").open("a") as module:

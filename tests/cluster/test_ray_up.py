@@ -39,6 +39,7 @@ def launch(network):
 
 
 @pytest.mark.skipif(bool(why_no_hosts(ssh=True)), reason=why_no_hosts(ssh=True))
+@pytest.mark.system
 def test_a_submitted_sweep_survives_a_lost_node_and_comes_home_with_the_laptops_bits(network):
     laptop, (head, worker1, worker2) = launch(network)
     up = laptop.start("ray", "up", "-y", "--no-config-cache", f"{HOME}/lab.yaml", folder=ROOT)

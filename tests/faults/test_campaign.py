@@ -1,8 +1,11 @@
 from collections import Counter
 
+import pytest
+
 from benchmarks import faults
 
 
+@pytest.mark.system
 def test_a_tuning_ends_with_the_same_bits_after_a_worker_a_node_and_its_driver_are_killed(network):
     victims = ["worker", "node", "driver"]
     sweeps = list(faults.run(network, victims, seed=2, kinds=["tune"]))  # it asserts that the rows are the same

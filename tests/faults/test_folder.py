@@ -121,6 +121,7 @@ def test_all_but_the_runs_can_be_lost(out):
     assert files(out) == before
 
 
+@pytest.mark.system
 def test_a_full_disk_stops_the_sweep_with_a_message_and_loses_nothing(network, tmp_path):
     laptop = network.add("laptop")
     sweep = write_sweep(laptop.home, runs=2)

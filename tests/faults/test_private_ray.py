@@ -3,6 +3,8 @@
 import json
 import signal
 
+import pytest
+
 from tests.cluster.hosts import HOME, wait_until
 from tests.cluster.sweeps import GRID_RUNS, bits, files, set_pace, stored, write_sweep
 from tests.support import execute
@@ -20,6 +22,7 @@ def assert_nothing_is_left(laptop, found_before):
     assert temporary_files(laptop) == found_before
 
 
+@pytest.mark.system
 def test_a_laptop_sweep_stays_on_loopback_leaves_nothing_behind_and_resumes_however_it_is_ended(network, tmp_path):
     laptop = network.add("laptop")
     found_before = temporary_files(laptop)  # the checkout, if it is under /tmp
