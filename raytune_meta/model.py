@@ -6,7 +6,7 @@ Nothing here refers to code, so a results folder opens even after its algorithms
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -33,18 +33,39 @@ class Factor:
         """Whether the factor applies, given the values of the active factors before it."""
         return all(other in values and values[other] in allowed for other, allowed in self.when.items())
 
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The ends of the range, half a unit wider for whole numbers so that each has an equal share of it."""
+        assert self.low is not None
+        assert self.high is not None
+        margin = 0.5 if self.kind == "int" else 0.0
+        return self.low - margin, self.high + margin
+
     def at(self, unit: float) -> Value:
-        """The value at a position in [0, 1]. Levels and whole numbers each own an equal stretch."""
+        """The value at a position in [0, 1]. Levels and whole numbers each have an equal share of it."""
         if self.levels is not None:
             return self.levels[min(int(unit * len(self.levels)), len(self.levels) - 1)]
         assert self.low is not None
         assert self.high is not None
-        margin = 0.5 if self.kind == "int" else 0.0
-        low, high = self.low - margin, self.high + margin
+        low, high = self.ends
         value = low * (high / low) ** unit if self.log else low + (high - low) * unit
         # Twelve digits hide the last bit of libm's pow, which would give machines different run keys.
         value = min(max(float(f"{value:.12g}"), self.low), self.high)
         return math.floor(value + 0.5) if self.kind == "int" else float(value)
+
+    def positions(self, values: Iterable[Value]) -> list[float]:
+        """The inverse of `at`: each value's position in [0, 1], or NaN if it is not among the values varied."""
+        if self.levels is not None:
+            places = {level: (index + 0.5) / len(self.levels) for index, level in enumerate(self.levels)}
+            return [places.get(value, math.nan) for value in values]
+        low, high = self.ends
+        inside = [math.nan if isinstance(value, str) or not low <= value <= high else value for value in values]
+        if low == high:
+            return [0.5 if value == low else math.nan for value in inside]
+        if self.log:
+            width = math.log(high / low)
+            return [math.log(value / low) / width for value in inside]
+        return [(value - low) / (high - low) for value in inside]
 
 
 @dataclass(frozen=True)

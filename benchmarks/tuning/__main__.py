@@ -28,7 +28,7 @@ def tunings(scenario: Scenario, tuner: str, repeats: int, cache: Path) -> Iterat
     modules = [
         f"algorithms.{scenario.algorithm}",
         "runs.objective",
-        *(["designs.tune.contest"] if tuner == "ours" else []),
+        *(["designs.tune.racing"] if tuner == "ours" else []),
     ]
     version = digest(
         repr((scenario, budgets, _SCORING_RUNS)),

@@ -7,7 +7,7 @@ from collections import Counter
 from unittest import mock
 
 from benchmarks.tuning.scenarios import CSA
-from raytune_meta.designs import tune
+from raytune_meta.designs import DESIGNS
 from raytune_meta.designs.base import Rounds
 from raytune_meta.sweep.driver import run_sweep
 
@@ -36,6 +36,7 @@ def timed(rounds: Rounds, seconds: Counter) -> Rounds:
 
 
 def main() -> None:
+    tune = DESIGNS["tune"]
     seconds, rounds = Counter(), tune.rounds
     with (
         tempfile.TemporaryDirectory() as folder,

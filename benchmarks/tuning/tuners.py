@@ -11,7 +11,7 @@ import optuna
 import pandas as pd
 
 from benchmarks.tuning.scenarios import PRECISION, Scenario
-from raytune_meta.designs import tune
+from raytune_meta.designs import design_of
 from raytune_meta.model import AlgorithmInfo, AnalysisSettings, DesignSettings, Factor, ProblemInfo, SweepInfo, Value
 
 Winners = list[dict[str, Value]]
@@ -36,7 +36,7 @@ def _ours(scenario: Scenario, budget: int, repeat: int) -> dict[str, Value]:
         AnalysisSettings(precision=PRECISION),
         seed=repeat,
     )
-    rounds, spent = tune.rounds(sweep), 0
+    rounds, spent = design_of(sweep).rounds(sweep), 0
     requests = next(rounds)
     while requests[0].tags["phase"] == "tuning":
         asked = [(request, run) for request in requests for run in request.runs]

@@ -11,6 +11,7 @@ from raytune_meta.analysis.sensitivity import find_sensitivity, levels_table, se
 from raytune_meta.analysis.sentences import sensitivity_statements
 from raytune_meta.analysis.summary import success_table, summarise
 from raytune_meta.analysis.tuning import analyse_tuning
+from raytune_meta.designs import design_of
 from raytune_meta.model import SweepData
 from raytune_meta.scoring.response import responses
 
@@ -19,19 +20,18 @@ __all__ = ["Findings", "Statement", "analyse", "summarise"]
 
 def analyse(data: SweepData) -> Findings:
     """Everything that the runs so far allow to be said. `findings` describes the result."""
-    sweep, run_index = data.info, index_runs(data)
+    sweep, design, run_index = data.info, design_of(data.info), index_runs(data)
     response, scales = responses(data, run_index)
-    tuning = sweep.design.kind == "tune"
-    sections = [] if tuning else find_sensitivity(data, run_index, response)
+    sections = find_sensitivity(data, run_index, response)
 
     tables = {"summary": summarise(data, run_index), "sensitivity": sensitivity_table(sweep, sections, scales)}
     statements = caveats(data, run_index, scales, sections) + sensitivity_statements(sweep, sections, scales)
     optional = {"levels": levels_table(sweep, sections, scales)}
-    if sweep.design.kind in ("grid", "oat"):
+    if design.lists_levels:
         optional["success"] = success_table(data, run_index)
     if len(data.runs):
         for more_tables, more_statements in (
-            analyse_tuning(data) if tuning else compare(data, run_index, response),
+            analyse_tuning(data) if design.tunes else compare(data, run_index, response),
             centre_bias(data, run_index),
         ):
             optional |= more_tables

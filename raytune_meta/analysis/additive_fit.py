@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
+from raytune_meta.analysis.binning import positions
 from raytune_meta.analysis.cube import Estimate, ResponseCube, noise_estimate, variance_interval
 from raytune_meta.analysis.inference import NEGLIGIBLE, either, mean_test
 from raytune_meta.analysis.jackknife import cross, group_starts, point_mean, ratio, seed_variance
 from raytune_meta.model import Factor
-from raytune_meta.util.arrays import Floats, floats
+from raytune_meta.util.arrays import Floats
 
 _GROUPS = 32
 _MOST_WAVES = 12  # cosines a factor: they hold 96 % of a sharp step's variance, and more of anything smoother
@@ -17,7 +18,7 @@ _SPARE_POINTS = 4
 _MOST_POINTS = 2**16  # the first so many fix a share to about 0.5 %, and bound the fit's memory
 
 
-def scattered_estimates(cube: ResponseCube) -> list[Estimate]:
+def additive_estimates(cube: ResponseCube) -> list[Estimate]:
     """Each factor's main effect. What the curves leave unexplained, beyond noise, is interaction."""
     cube = cube.take(np.arange(min(len(cube.points), _MOST_POINTS)))
     problems, points, seeds = cube.y.shape
@@ -59,21 +60,6 @@ def scattered_estimates(cube: ResponseCube) -> list[Estimate]:
         interval = variance_interval(share, bias, total, problems * own.shape[1], tests[0])
         estimates.append(Estimate(name, "variance_share", *interval, float(either(*tests))))
     return [*estimates, noise_estimate(noise, total, cube.y)]
-
-
-def positions(factor: Factor, column: pd.Series) -> Floats:
-    """Where each value lies in the factor's range, from 0 to 1, as `Factor.at` counts; NaN where inactive."""
-    if factor.levels is not None:
-        order = factor.levels if factor.kind == "categorical" else sorted(factor.levels, key=float)
-        place = {level: (index + 0.5) / len(order) for index, level in enumerate(order)}
-        codes, found = pd.factorize(column)
-        return np.array([*(place.get(level, place.get(str(level), np.nan)) for level in found), np.nan])[codes]
-    assert factor.low is not None
-    assert factor.high is not None
-    margin = 0.5 if factor.kind == "int" else 0.0
-    scale = np.log if factor.log else np.asarray
-    low, high = scale(factor.low - margin), scale(factor.high + margin)
-    return (scale(floats(column)) - low) / ((high - low) or 1.0)
 
 
 def _leave_out(parts: np.ndarray) -> np.ndarray:

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from raytune_meta.analysis.estimators import ESTIMATORS
 from raytune_meta.analysis.findings import Statement
 from raytune_meta.analysis.run_index import RunIndex
 from raytune_meta.analysis.sensitivity import ProblemEffects
 from raytune_meta.analysis.wording import counted, listing, problem_name
+from raytune_meta.designs import DESIGNS, design_of
 from raytune_meta.model import SweepData, SweepInfo
 from raytune_meta.scoring.response import Scale
 
@@ -15,14 +17,6 @@ _RESPONSES = {
     "aocc": "the area over the convergence curve of the logarithmic error",
     "rank": "the rank of the constraint violation",
 }
-_BLOCKED = "an analysis of variance with seeds as blocks (Huynh-Feldt F test)"
-_FITTED = "Variance shares come from an additive fit of cosine series, tested against the scatter of points and seeds."
-_ESTIMATORS = {
-    "grid": f"Variance shares of parameters and their pairs come from {_BLOCKED}.",
-    "oat": f"Variance shares along each parameter's line come from {_BLOCKED}.",
-    "sobol": "First-order and total Sobol' indices use the estimators of Saltelli and Jansen.",
-    "morris": "Morris's mu* and sigma summarise elementary effects, on a grid of four levels for ranges.",
-}
 
 
 def caveats(
@@ -30,7 +24,7 @@ def caveats(
 ) -> list[Statement]:
     sweep, done = data.info, len(data.runs)
     texts = []
-    if done < data.planned_runs and sweep.design.kind != "tune":
+    if done < data.planned_runs and not design_of(sweep).adaptive:
         texts.append(f"Only {done:,} of {counted(data.planned_runs, 'run')} have finished, so the findings may change.")
     for spoilt, what in (
         (~run_index.finished, "failed, timed out or gave no finite value"),
@@ -60,9 +54,9 @@ def methods(
         )
         response = listing([_RESPONSES[name] for name in names], last="or, depending on the problem,")
         sentences.append(f"The response is {response}{floor}. Infeasible and failed runs rank last.")
-    if sections:
+    if sections and (estimator := design_of(sweep).estimator):
         sentences += [
-            _ESTIMATORS.get(sweep.design.kind, _FITTED),
+            ESTIMATORS[estimator].sentence,
             "Configurations share their seeds. Noise is removed from the estimates by multiplying only results of "
             "different seeds, and 95 % intervals come from a jackknife."
             if sweep.runs > 1
@@ -79,11 +73,12 @@ def methods(
 
 
 def _design_caveats(sweep: SweepInfo, sections: list[ProblemEffects]) -> list[str]:
-    texts, kind = [], sweep.design.kind
-    nouns = ("base point", "base points") if kind == "sobol" else ("trajectory", "trajectories")
+    texts, design = [], design_of(sweep)
+    if sweep.design.kind not in DESIGNS:
+        texts.append(f"The design `{sweep.design.kind}` is unknown here, so it is analysed as a random sample.")
     for index, algorithm in enumerate(sweep.algorithms):
         losses = [
-            f"{counted(section.dropped, *nouns)} on {problem_name(sweep, section.problems[0])}"
+            f"{counted(section.dropped, *design.set_noun)} on {problem_name(sweep, section.problems[0])}"
             for section in sections
             if section.algorithm == index and section.dropped and not section.pooled
         ]
@@ -91,6 +86,6 @@ def _design_caveats(sweep: SweepInfo, sections: list[ProblemEffects]) -> list[st
             texts.append(
                 f"Left out for {algorithm.label}, because a configuration there has no finished run: {listing(losses)}."
             )
-    if sections and sweep.runs == 1 and kind in ("sobol", "morris"):
+    if sections and sweep.runs == 1 and design.estimator and ESTIMATORS[design.estimator].needs_repeats:
         texts.append("With one run, any seed noise inflates these measures; set `runs` to 2 or more to remove it.")
     return texts

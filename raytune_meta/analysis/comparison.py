@@ -10,10 +10,12 @@ from scipy.special import ndtr
 
 from raytune_meta.analysis.findings import BETTER, EFFECT, NO_EFFECT, NOT_TOLD_APART, WORSE, Statement
 from raytune_meta.analysis.inference import holm
+from raytune_meta.analysis.labels import configurations, contender_label
 from raytune_meta.analysis.rank_tests import critical_difference, friedman, rank_sum, signed_rank
 from raytune_meta.analysis.run_index import RunIndex, table
 from raytune_meta.analysis.sentences import MOST_HEADLINES
-from raytune_meta.analysis.wording import counted, listing, p_text, problem_name, spell
+from raytune_meta.analysis.wording import counted, listing, p_text, problem_name
+from raytune_meta.designs import design_of
 from raytune_meta.model import SweepData, SweepInfo
 from raytune_meta.util.arrays import Floats, midranks, rows_by
 
@@ -67,16 +69,10 @@ def compare(data: SweepData, run_index: RunIndex, response: Floats) -> tuple[dic
 
 def _field(data: SweepData, run_index: RunIndex, response: Floats) -> _Field:
     sweep = data.info
-    by_configuration = sweep.design.kind in ("grid", "oat") and run_index.point.max() < _MOST_CONFIGURATIONS
-    _, first, contender = np.unique(
-        run_index.point if by_configuration else run_index.algorithm, return_index=True, return_inverse=True
-    )
-    algorithms = [sweep.algorithms[position] for position in run_index.algorithm[first]]
-    labels = []
-    for row, algorithm in zip(first, algorithms, strict=True):
-        values = [(factor, data.runs[f"params_{factor.name}"].iloc[row]) for factor in algorithm.factors]
-        settings = ", ".join(f"{factor.name}={spell(value, factor)}" for factor, value in values if pd.notna(value))
-        labels.append(f"{algorithm.label} ({settings})" if by_configuration and settings else algorithm.label)
+    by_configuration = design_of(sweep).lists_levels and run_index.point.max() < _MOST_CONFIGURATIONS
+    present, contender = np.unique(run_index.point if by_configuration else run_index.algorithm, return_inverse=True)
+    entries = configurations(data, run_index) if by_configuration else [(sweep.algorithms[i], {}) for i in present]
+    algorithms, labels = [algorithm for algorithm, _ in entries], [contender_label(*entry) for entry in entries]
 
     problems, samples, unequal = [], [], 1.0
     evaluations = data.runs["evaluations"].to_numpy(float, na_value=0.0) * run_index.finished

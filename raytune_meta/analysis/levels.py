@@ -3,25 +3,23 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy.special import chdtrc
 
-from raytune_meta.analysis.additive_fit import positions
+from raytune_meta.analysis.binning import bin_values
 from raytune_meta.analysis.cube import ResponseCube
 from raytune_meta.analysis.factorial import cell_means
 from raytune_meta.analysis.inference import NEGLIGIBLE, above_zero, either, holm, rows_above_zero
 from raytune_meta.analysis.jackknife import t_quantile
-from raytune_meta.analysis.wording import apart, rounded, spell
 from raytune_meta.model import Factor
-from raytune_meta.util.arrays import Floats, Ints, floats
+from raytune_meta.util.arrays import Floats, Ints
 
-_STRETCHES = 5
-_MOST_LISTED = 10  # a sampled factor with more numbers than this is cut into stretches
+_BINS = 5
+_MOST_LISTED = 10  # a sampled factor with more numbers than this is cut into bins
 
 
 @dataclass(frozen=True)
 class Levels:
-    """An entry for each value or stretch, in their order."""
+    """An entry for each value or bin, in their order."""
 
     labels: list[str]
     position: Floats
@@ -39,7 +37,8 @@ def compare_levels(cube: ResponseCube, factor: Factor, weights: Floats, sampled:
     weights = weights * cube.column(factor).notna().to_numpy()
     counted = weights > 0
     codes = np.zeros(len(weights), np.intp)
-    codes[counted], labels, position = _cut(factor, cube.column(factor)[counted], sampled)
+    most = _MOST_LISTED if sampled else np.inf
+    codes[counted], labels, position = bin_values(factor, cube.column(factor)[counted], most, _BINS)
     if len(labels) < 2:
         return None
     means, rank_means = (cell_means(values, codes, weights).mean(axis=0) for values in (cube.y, cube.ranks))
@@ -76,28 +75,6 @@ def compare_levels(cube: ResponseCube, factor: Factor, weights: Floats, sampled:
         worst,
         (float(np.median(at_best)), float(np.median(at_worst))),
     )
-
-
-def _cut(factor: Factor, column: pd.Series, sampled: bool) -> tuple[Ints, list[str], Floats]:
-    """Each point's level, and the levels' labels and places on an axis."""
-    if factor.kind == "categorical":
-        codes, found = pd.factorize(column)
-        order = np.argsort(positions(factor, pd.Series(found)), kind="stable")
-        return np.argsort(order)[codes], [spell(found[i], factor) for i in order], np.full(len(found), np.nan)
-    numbers = floats(column)
-    values, codes = np.unique(numbers, return_inverse=True)
-    if not sampled or len(values) <= _MOST_LISTED:
-        drawn = factor.levels is None and factor.kind == "float"
-        return codes, [rounded(value, 4) if drawn else spell(value, factor) for value in values], values
-    stretch = np.clip((positions(factor, column) * _STRETCHES).astype(np.intp), 0, _STRETCHES - 1)
-    stretches, codes = np.unique(stretch, return_inverse=True)
-    members = [numbers[stretch == index] for index in stretches]
-    if factor.kind == "float" and factor.levels is None:
-        ends = [(float(factor.at(i / _STRETCHES)), float(factor.at((i + 1) / _STRETCHES))) for i in stretches]
-    else:
-        ends = [(member.min(), member.max()) for member in members]
-    labels = [f"{a:.0f} to {b:.0f}" if factor.kind == "int" else " to ".join(apart(a, b)) for a, b in ends]
-    return codes, labels, np.array([np.median(member) for member in members])
 
 
 def _seeds_disagree(y: Floats, means: Floats, runs: Ints) -> bool:

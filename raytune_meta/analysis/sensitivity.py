@@ -6,19 +6,18 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis import factorial
-from raytune_meta.analysis.additive_fit import scattered_estimates
 from raytune_meta.analysis.cube import Estimate, ResponseCube, gather
+from raytune_meta.analysis.estimators import ESTIMATORS, Estimator, fit_to_points
 from raytune_meta.analysis.findings import ALL, BEST, EFFECT, NO_EFFECT, NOISE, NOT_TOLD_APART, WORSE
 from raytune_meta.analysis.inference import holm
 from raytune_meta.analysis.levels import Levels, compare_levels
 from raytune_meta.analysis.run_index import RunIndex, table
-from raytune_meta.analysis.sobol_morris import LEAST_SETS, morris_estimates, sobol_estimates
+from raytune_meta.analysis.sobol_morris import LEAST_SETS
+from raytune_meta.designs import design_of
 from raytune_meta.model import Factor, SweepData, SweepInfo
 from raytune_meta.scoring.response import Scale
 from raytune_meta.util.arrays import Floats, Ints, rows_by
 
-MEASURES = {"sobol": ("first_order", "total"), "morris": ("mu_star", "sigma")}  # otherwise variance_share
 TIED, TOO_FEW = "every run gave the same result", "too few finished runs to estimate this"
 
 
@@ -49,15 +48,17 @@ class ProblemEffects:
 
 def find_sensitivity(data: SweepData, run_index: RunIndex, response: Floats) -> list[ProblemEffects]:
     """For each algorithm with factors, a section for each problem that has runs, then one for all of them."""
-    sweep = data.info
+    sweep, design = data.info, design_of(data.info)
+    if design.estimator is None:
+        return []
+    estimator = ESTIMATORS[design.estimator]
     described = data.runs[[name for name in data.runs.columns if name.startswith(("params_", "design_"))]]
 
     def examine(algorithm: int, rows: dict[int, Ints]) -> ProblemEffects:
         factors = sweep.algorithms[algorithm].factors
-        slots = {"sobol": len(factors) + 2, "morris": len(factors) + 1}.get(sweep.design.kind, 1)
         every = np.concatenate(list(rows.values()))
-        section = _examine(gather(described, run_index, response, every, factors, slots), factors, sweep.design.kind)
-        return dataclasses.replace(section, algorithm=algorithm, problems=list(rows))
+        cube = gather(described, run_index, response, every, factors, design.set_size(factors))
+        return dataclasses.replace(_examine(cube, factors, estimator), algorithm=algorithm, problems=list(rows))
 
     sections = []
     for algorithm, own in rows_by(run_index.algorithm):
@@ -101,48 +102,37 @@ def levels_table(sweep: SweepInfo, sections: list[ProblemEffects], scales: dict[
     return table(rows, "algorithm problem dim parameter level position runs mean low high p_adjusted verdict response")
 
 
-def _examine(cube: ResponseCube | None, factors: tuple[Factor, ...], design: str) -> ProblemEffects:
+def _examine(cube: ResponseCube | None, factors: tuple[Factor, ...], estimator: Estimator) -> ProblemEffects:
     if cube is None:
-        return ProblemEffects(0, [], _completed([], factors, design, TOO_FEW))
-    listed = all(factor.levels is not None or factor.kind == "int" for factor in factors)
-    if design == "grid":
-        cube = factorial.full_grid_within(cube)
-    elif design in ("random", "lhs", "qmc") and listed and factorial.is_full_grid(cube):
-        design = "grid"  # the sample has met every combination
-    sampled = design not in ("grid", "oat")
+        return ProblemEffects(0, [], _completed([], factors, estimator, TOO_FEW))
+    estimator, cube = fit_to_points(estimator, cube)
+    sampled = estimator.sampled
     sets = cube.y.shape[1] // cube.slots
     section = ProblemEffects(0, [], [], seeds=cube.seeds, samples=sets if sampled else 0, dropped=cube.dropped)
     if cube.y.shape[1] < 2 or (sampled and sets < LEAST_SETS):
-        return dataclasses.replace(section, estimates=_completed([], factors, design, TOO_FEW))
+        return dataclasses.replace(section, estimates=_completed([], factors, estimator, TOO_FEW))
 
-    weights = factorial.grid_weights(factorial.level_codes(cube)) if design == "grid" else np.ones(cube.y.shape[1])
-    for factor in factors:
-        if design == "oat":
-            weights = factorial.on_line(cube, factor).astype(float)
+    for factor, weights in zip(factors, estimator.weights(cube), strict=True):
         if levels := compare_levels(cube, factor, weights, sampled):
             section.levels[factor.name] = levels
     if not cube.spread.any():
         section.tied_at = float(cube.response[0, 0, 0])
-        section.estimates = _completed([], factors, design, TIED)
+        section.estimates = _completed([], factors, estimator, TIED)
         return section
-    estimate = {
-        "grid": factorial.grid_estimates,
-        "oat": factorial.oat_estimates,
-        "sobol": sobol_estimates,
-        "morris": morris_estimates,
-    }.get(design, scattered_estimates)
-    section.estimates = _completed(estimate(cube), factors, design, TOO_FEW)
+    section.estimates = _completed(estimator.estimate(cube), factors, estimator, TOO_FEW)
     section.spread = float(cube.spread.item()) if len(cube.y) == 1 else 1.0
     return section
 
 
-def _completed(estimates: list[Estimate], factors: tuple[Factor, ...], design: str, why: str) -> list[Estimate]:
+def _completed(
+    estimates: list[Estimate], factors: tuple[Factor, ...], estimator: Estimator, why: str
+) -> list[Estimate]:
     """The estimates, with a row that says why for each one that is missing."""
     found = {(estimate.parameter, estimate.measure): estimate for estimate in estimates}
     rows = []
     for factor in factors:
-        note = "it takes only one value" if factor.levels is not None and len(factor.levels) == 1 else why
-        for measure in MEASURES.get(design, ("variance_share",)):
+        note = "it takes only one value" if len(factor.levels or ()) == 1 else why
+        for measure in estimator.measures:
             rows.append(found.pop((factor.name, measure), Estimate(factor.name, measure, note=note)))
     found.setdefault((NOISE, "variance_share"), Estimate(NOISE, "variance_share", note=why))
     return [*rows, *found.values()]

@@ -1,43 +1,39 @@
-"""Which configurations to try. The registry of designs, and the only importer of Optuna."""
+"""The registry of designs, which choose the configurations to run. Importing it loads no pandas, SciPy or Optuna."""
 
-import importlib
-from types import ModuleType
+from types import SimpleNamespace
 
-from raytune_meta.designs.base import Request, Rounds
+from raytune_meta.designs import grid, lhs, morris, oat, qmc, random, sobol, tune
+from raytune_meta.designs.base import Design, Rounds
 from raytune_meta.model import SweepInfo
 
-DESIGNS = ("grid", "oat", "random", "lhs", "qmc", "morris", "sobol", "tune")
+DESIGNS: dict[str, Design] = {
+    "grid": grid.Grid(),
+    "oat": oat.OneAtATime(),
+    "random": random.RandomSample(),
+    "lhs": lhs.LatinHypercube(),
+    "qmc": qmc.QuasiMonteCarlo(),
+    "morris": morris.Morris(),
+    "sobol": sobol.Saltelli(),
+    "tune": tune.Tune(),
+}
 
 
-def load_design(kind: str) -> ModuleType:
-    return importlib.import_module(f"{__name__}.{kind}")
+def design_of(sweep: SweepInfo) -> Design:
+    """The sweep's design. One that is not registered gets the defaults, so that its stored runs still open."""
+    return DESIGNS.get(sweep.design.kind, Design())
+
+
+def load_design(kind: str) -> SimpleNamespace:
+    return SimpleNamespace(__doc__=DESIGNS[kind].description, DEFAULT_SAMPLES=DESIGNS[kind].settings.get("samples"))
 
 
 def is_adaptive(sweep: SweepInfo) -> bool:
-    return hasattr(load_design(sweep.design.kind), "rounds")
+    return design_of(sweep).adaptive
 
 
 def count_runs(sweep: SweepInfo) -> int:
-    """Without building anything; for an adaptive design, an upper bound."""
-    design = load_design(sweep.design.kind)
-    if is_adaptive(sweep):
-        return design.count(sweep)
-    configurations = sum(design.count(algorithm.factors, sweep.design.samples) for algorithm in sweep.algorithms)
-    return configurations * len(sweep.problems) * sweep.runs
+    return design_of(sweep).count_runs(sweep)
 
 
 def rounds(sweep: SweepInfo) -> Rounds:
-    design = load_design(sweep.design.kind)
-    return design.rounds(sweep) if is_adaptive(sweep) else _one_round(design, sweep)
-
-
-def _one_round(design: ModuleType, sweep: SweepInfo) -> Rounds:
-    requests = []
-    for position, algorithm in enumerate(sweep.algorithms):
-        points = design.points(algorithm.factors, sweep.design.samples, sweep.seed)
-        requests += [
-            Request(position, number, point.values, problem, range(sweep.runs), point.tags)
-            for problem in range(len(sweep.problems))
-            for number, point in enumerate(points)
-        ]
-    yield requests
+    return design_of(sweep).rounds(sweep)

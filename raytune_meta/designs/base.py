@@ -1,16 +1,12 @@
-"""What designs produce.
-
-A fixed design's module has `count(factors, samples) -> int`, which builds nothing, and
-`points(factors, samples, seed) -> list[Point]`. An adaptive one has `rounds(outline) -> Rounds`.
-"""
+"""The interface of a design, and the points and requests that it produces."""
 
 from __future__ import annotations
 
 from collections.abc import Generator, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
-from raytune_meta.model import Factor, Value
+from raytune_meta.model import Factor, SweepInfo, Value
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +34,62 @@ class Request(NamedTuple):
 # their traces if the response is `aocc`. A resumed sweep replays its design against the store, so a design must depend
 # on nothing else.
 Rounds = Generator[list[Request], "pd.DataFrame", None]
+
+
+class Design:
+    """Chooses the configurations that a sweep runs. It keeps no state: one instance serves every sweep.
+
+    A fixed design overrides `count` and `points`; an adaptive one, `count_runs` and `rounds`. The defaults below
+    describe a sample of independent points.
+    """
+
+    description = ""  # printed by `show`; `list` prints its first line
+    settings: ClassVar[Mapping[str, int | None]] = {}  # its keys in a sweep file, with defaults; None if required
+    adaptive = False  # later rounds depend on results, so `count_runs` is only an upper bound
+    tunes = False  # ends by validating a winner, and tags its runs with `phase`, `round` and `role`
+    lists_levels = False  # runs listed values of each parameter, instead of sampling ranges
+    has_centre = False  # varies one parameter at a time around a central configuration
+    covers_pairs = True  # its points spread over the plane of any two parameters
+    estimator: str | None = "additive_fit"  # a key of `analysis.estimators.ESTIMATORS`; None for no sensitivity
+    set_noun = ("point", "points")  # what `samples` counts
+    sentence = "The design was {kind}{size}."  # the template of `methods_sentence`
+
+    def count(self, factors: Sequence[Factor], samples: int | None) -> int:
+        """The number of points, without building them. Raises InputError if the design cannot vary these factors."""
+        raise NotImplementedError
+
+    def points(self, factors: Sequence[Factor], samples: int | None, seed: int) -> list[Point]:
+        """One algorithm's configurations. The same arguments must give the same points."""
+        raise NotImplementedError
+
+    def set_size(self, factors: Sequence[Factor]) -> int:
+        """How many points are drawn together. If more than one, each is tagged with its set (`base`) and `slot`."""
+        return 1
+
+    def count_runs(self, sweep: SweepInfo) -> int:
+        """The number of runs, without building them. Raises InputError if the design cannot do this sweep."""
+        configurations = sum(self.count(algorithm.factors, sweep.design.samples) for algorithm in sweep.algorithms)
+        return configurations * len(sweep.problems) * sweep.runs
+
+    def rounds(self, sweep: SweepInfo) -> Rounds:
+        """The runs to make. By default there is one round, with every point on every problem."""
+        requests = []
+        for position, algorithm in enumerate(sweep.algorithms):
+            points = self.points(algorithm.factors, sweep.design.samples, sweep.seed)
+            requests += [
+                Request(position, number, point.values, problem, range(sweep.runs), point.tags)
+                for problem in range(len(sweep.problems))
+                for number, point in enumerate(points)
+            ]
+        yield requests
+
+    def methods_sentence(self, sweep: SweepInfo) -> str:
+        """Describes the design for a paper's methods paragraph; empty if nothing is varied."""
+        if not any(algorithm.factors for algorithm in sweep.algorithms):
+            return ""
+        samples = sweep.design.samples
+        size = f" with {samples:,} {self.set_noun[samples != 1]}" if samples else ""
+        return self.sentence.format(kind=sweep.design.kind, size=size)
 
 
 def values_at(factors: Sequence[Factor], units: Sequence[float]) -> dict[str, Value]:

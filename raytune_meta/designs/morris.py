@@ -5,36 +5,39 @@ factor (by position) by `delta`, a signed share of its range. A larger sample ex
 """
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from raytune_meta.designs.base import Point, values_at
-from raytune_meta.designs.sampling import generator, sample_size
+from raytune_meta.designs.sampling import Sampled, generator
 from raytune_meta.model import Factor
 
-DEFAULT_SAMPLES = 32
 _GRID = 4  # values of a range that are visited, as in Morris (1991)
 
 
-def count(factors: Sequence[Factor], samples: int | None) -> int:
-    return sample_size(samples, DEFAULT_SAMPLES) * (len(factors) + 1) if factors else 1
+class Morris(Sampled):
+    description = __doc__
+    settings: ClassVar = {"samples": 32}
+    covers_pairs = False
+    estimator = "elementary_effects"
+    set_noun = ("trajectory", "trajectories")
+    sentence = "The design was Morris's screening{size}."
 
+    def set_size(self, factors: Sequence[Factor]) -> int:
+        return len(factors) + 1
 
-def points(factors: Sequence[Factor], samples: int | None, seed: int) -> list[Point]:
-    if not factors:
-        return [Point({})]
-    rng = generator(seed)
-    design = []
-    for base in range(sample_size(samples, DEFAULT_SAMPLES)):
-        moves = [_move(factor, rng) for factor in factors]
-        units = [start for start, _, _ in moves]
-        design.append(Point(values_at(factors, units), {"base": base, "slot": 0, "moved": -1, "delta": 0.0}))
-        for slot, moved in enumerate(rng.permutation(len(factors)).tolist(), start=1):
-            _, units[moved], delta = moves[moved]
-            design.append(
-                Point(values_at(factors, units), {"base": base, "slot": slot, "moved": moved, "delta": delta})
-            )
-    return design
+    def draw(self, factors: Sequence[Factor], size: int, seed: int) -> list[Point]:
+        rng, points = generator(seed), []
+        for base in range(size):
+            moves = [_move(factor, rng) for factor in factors]
+            units = [start for start, _, _ in moves]
+            points.append(Point(values_at(factors, units), {"base": base, "slot": 0, "moved": -1, "delta": 0.0}))
+            for slot, moved in enumerate(rng.permutation(len(factors)).tolist(), start=1):
+                _, units[moved], delta = moves[moved]
+                tags = {"base": base, "slot": slot, "moved": moved, "delta": delta}
+                points.append(Point(values_at(factors, units), tags))
+        return points
 
 
 def _move(factor: Factor, rng: np.random.Generator) -> tuple[float, float, float]:

@@ -6,35 +6,41 @@ depends on take values that switch it on. The tag `varied` lists the parameters 
 
 from collections.abc import Mapping, Sequence
 
-from raytune_meta.designs.base import Point
+from raytune_meta.designs.base import Design, Point
 from raytune_meta.designs.discrete import levels_of, refuse_samples
 from raytune_meta.errors import InputError
 from raytune_meta.model import Factor, Value
 
 
-def count(factors: Sequence[Factor], samples: int | None) -> int:
-    refuse_samples(samples, "oat")
-    # Lines cross only at values that another line holds, so the rest need not be built.
-    held = [_settle(factors, _switches(factor, factors)) for factor in factors]
-    crossings, others = set(), 0
-    for factor in factors:
-        levels, switches = levels_of(factor, "oat"), _switches(factor, factors)
-        shared = {value for value in [_rest(factor), *(line.get(factor.name) for line in held)] if value is not None}
-        shared = {value for value in shared if value in levels}
-        crossings |= {tuple(_settle(factors, switches | {factor.name: value}).items()) for value in shared}
-        others += len(levels) - len(shared)
-    return max(len(crossings) + others, 1)
+class OneAtATime(Design):
+    description = __doc__
+    lists_levels = has_centre = True
+    covers_pairs = False
+    estimator = "line_anova"
+    sentence = "Parameters were varied one at a time."
 
+    def count(self, factors: Sequence[Factor], samples: int | None) -> int:
+        refuse_samples(samples, "oat")
+        # Lines cross only at values that another line holds, so the rest need not be built.
+        held = [_settle(factors, _switches(factor, factors)) for factor in factors]
+        crossings, others = set(), 0
+        for factor in factors:
+            levels, switches = levels_of(factor, "oat"), _switches(factor, factors)
+            resting = [_rest(factor), *(line.get(factor.name) for line in held)]
+            shared = {value for value in resting if value is not None and value in levels}
+            crossings |= {tuple(_settle(factors, switches | {factor.name: value}).items()) for value in shared}
+            others += len(levels) - len(shared)
+        return max(len(crossings) + others, 1)
 
-def points(factors: Sequence[Factor], samples: int | None, seed: int) -> list[Point]:
-    refuse_samples(samples, "oat")
-    lines: dict[tuple[tuple[str, Value], ...], list[str]] = {}
-    for factor in factors:
-        switches = _switches(factor, factors)
-        for level in levels_of(factor, "oat"):
-            values = _settle(factors, switches | {factor.name: level})
-            lines.setdefault(tuple(values.items()), []).append(factor.name)
-    return [Point(dict(values), {"varied": ",".join(names)}) for values, names in lines.items()] or [Point({})]
+    def points(self, factors: Sequence[Factor], samples: int | None, seed: int) -> list[Point]:
+        refuse_samples(samples, "oat")
+        lines: dict[tuple[tuple[str, Value], ...], list[str]] = {}
+        for factor in factors:
+            switches = _switches(factor, factors)
+            for level in levels_of(factor, "oat"):
+                values = _settle(factors, switches | {factor.name: level})
+                lines.setdefault(tuple(values.items()), []).append(factor.name)
+        return [Point(dict(values), {"varied": ",".join(names)}) for values, names in lines.items()] or [Point({})]
 
 
 def _rest(factor: Factor) -> Value:

@@ -1,19 +1,12 @@
 """Evenly spread points of a Sobol' sequence; a larger sample extends a smaller one."""
 
-from collections.abc import Sequence
-
-from raytune_meta.designs.base import Point
-from raytune_meta.designs.sampling import (
-    SPACE_FILLING_SAMPLES,
-    sobol_sequence,
-    space_filling_count,
-    space_filling_points,
-)
-from raytune_meta.model import Factor
-
-DEFAULT_SAMPLES = SPACE_FILLING_SAMPLES
-count = space_filling_count
+from raytune_meta.designs.sampling import SpaceFilling, sobol_sequence
+from raytune_meta.util.arrays import Floats
 
 
-def points(factors: Sequence[Factor], samples: int | None, seed: int) -> list[Point]:
-    return space_filling_points(factors, samples, lambda size, k: sobol_sequence(size, k, seed))
+class QuasiMonteCarlo(SpaceFilling):
+    description = __doc__
+    sentence = "The design was a quasi-Monte Carlo sample{size}."
+
+    def units(self, size: int, dimensions: int, seed: int) -> Floats:
+        return sobol_sequence(size, dimensions, seed)

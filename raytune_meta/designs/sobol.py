@@ -5,25 +5,27 @@ A and B, and slot 2 + j is A with parameter j from B. A larger sample extends a 
 """
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 from raytune_meta.designs.base import Point, values_at
-from raytune_meta.designs.sampling import sample_size, sobol_sequence
+from raytune_meta.designs.sampling import Sampled, sobol_sequence
 from raytune_meta.model import Factor
 
-DEFAULT_SAMPLES = 256
 
+class Saltelli(Sampled):
+    description = __doc__
+    settings: ClassVar = {"samples": 256}
+    estimator = "sobol_indices"
+    set_noun = ("base point", "base points")
+    sentence = "The design was Saltelli's{size}."
 
-def count(factors: Sequence[Factor], samples: int | None) -> int:
-    return sample_size(samples, DEFAULT_SAMPLES) * (len(factors) + 2) if factors else 1
+    def set_size(self, factors: Sequence[Factor]) -> int:
+        return len(factors) + 2
 
-
-def points(factors: Sequence[Factor], samples: int | None, seed: int) -> list[Point]:
-    if not factors:
-        return [Point({})]
-    k = len(factors)
-    design = []
-    for base, row in enumerate(sobol_sequence(sample_size(samples, DEFAULT_SAMPLES), 2 * k, seed).tolist()):
-        a, b = row[:k], row[k:]
-        slots = [a, b, *([*a[:j], b[j], *a[j + 1 :]] for j in range(k))]
-        design += [Point(values_at(factors, units), {"base": base, "slot": slot}) for slot, units in enumerate(slots)]
-    return design
+    def draw(self, factors: Sequence[Factor], size: int, seed: int) -> list[Point]:
+        k, points = len(factors), []
+        for base, row in enumerate(sobol_sequence(size, 2 * k, seed).tolist()):
+            a, b = row[:k], row[k:]
+            for slot, units in enumerate([a, b, *([*a[:j], b[j], *a[j + 1 :]] for j in range(k))]):
+                points.append(Point(values_at(factors, units), {"base": base, "slot": slot}))
+        return points

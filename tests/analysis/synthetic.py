@@ -1,12 +1,12 @@
 """Studies whose truth is known, built from a function and without running any algorithm."""
 
-import importlib
 import zlib
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from raytune_meta.designs import design_of
 from raytune_meta.model import (
     AlgorithmInfo,
     AnalysisSettings,
@@ -69,13 +69,8 @@ def make_study(
     return SweepData(sweep, frame, len(frame), lambda rows: _traces(frame.iloc[list(rows)], sweep))
 
 
-def _points(factors, sweep):
-    module = importlib.import_module(f"raytune_meta.designs.{sweep.design.kind}")
-    return module.points(factors, sweep.design.samples, sweep.seed)
-
-
 def _plan(algorithm, sweep):
-    points = _points(algorithm.factors, sweep)
+    points = design_of(sweep).points(algorithm.factors, sweep.design.samples, sweep.seed)
     configurations = pd.DataFrame(
         {
             "algorithm": algorithm.label,

@@ -5,12 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from raytune_meta.designs import grid, lhs, morris, oat, qmc, random, sobol
+from raytune_meta.designs import DESIGNS
 from raytune_meta.errors import InputError
 from raytune_meta.model import Factor
 
-LISTED = {"grid": grid, "oat": oat}
-SAMPLED = {"random": random, "lhs": lhs, "qmc": qmc, "morris": morris, "sobol": sobol}
+LISTED = {name: design for name, design in DESIGNS.items() if design.lists_levels}
+SAMPLED = {name: design for name, design in DESIGNS.items() if "samples" in design.settings}
+grid, oat, lhs, qmc, morris = (DESIGNS[name] for name in ("grid", "oat", "lhs", "qmc", "morris"))
 MIXED = (
     Factor("map", "categorical", levels=("sine", "tent", "logistic")),
     Factor("rate", "float", low=1e-6, high=1.0, log=True, when={"map": ("tent",)}),

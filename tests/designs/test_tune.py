@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from raytune_meta.designs import tune
+from raytune_meta.designs import DESIGNS, design_of
 from raytune_meta.errors import InputError
 from raytune_meta.model import AlgorithmInfo, AnalysisSettings, DesignSettings, Factor, ProblemInfo, SweepInfo
 
+tune = DESIGNS["tune"]
 X = Factor("x", "float", low=0, high=1, default=0.9)
 Y = Factor("y", "float", low=-5, high=5, default=-4.0)
 KIND = Factor("kind", "categorical", ("a", "b", "c"), default="a")
@@ -22,7 +23,7 @@ UNKNOWN = (ProblemInfo("p", 2), ProblemInfo("q", 2))
 KNOWN = (ProblemInfo("p", 2, 0.0), ProblemInfo("q", 2, 0.0))
 
 
-def outline_of(*factors, total_runs=200, problems=UNKNOWN, **more):
+def sweep_of(*factors, total_runs=200, problems=UNKNOWN, **more):
     algorithms = (AlgorithmInfo("a", "a", factors=factors),)
     return SweepInfo("t", algorithms, problems, DesignSettings("tune", total_runs=total_runs), **{"runs": 5} | more)
 
@@ -39,7 +40,7 @@ def bowl(values, problem, run):
 
 def drive(sweep, target):
     """Every round's requests. The target gives a value, or a dict of the columns that differ from a good run's."""
-    rounds, asked, runs = tune.rounds(sweep), [], None
+    rounds, asked, runs = design_of(sweep).rounds(sweep), [], None
     while True:
         try:
             asked.append(rounds.send(runs))
@@ -56,7 +57,7 @@ def winner(sweep, target):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_it_finds_the_bottom_of_a_noisy_bowl(seed):
-    assert winner(outline_of(X, Y, seed=seed), bowl) == {
+    assert winner(sweep_of(X, Y, seed=seed), bowl) == {
         "x": pytest.approx(0.3, abs=0.07),
         "y": pytest.approx(1, abs=0.7),
     }
@@ -89,7 +90,7 @@ def test_it_handles_every_kind_of_parameter_and_proposes_only_what_was_allowed()
             - v.get("on", 0)
         )
 
-    best = winner(outline_of(*factors, total_runs=400), target)
+    best = winner(sweep_of(*factors, total_runs=400), target)
     assert (best["kind"], best["depth"], best["step"], best["on"]) == ("b", 2, 0.3, True)
     assert 2e-5 < best["rate"] < 5e-4
     assert 7 <= best["size"] <= 14
@@ -98,12 +99,12 @@ def test_it_handles_every_kind_of_parameter_and_proposes_only_what_was_allowed()
 @pytest.mark.parametrize(("total_runs", "problems"), [(20, 1), (21, 50), (37, 2), (101, 3), (333, 7)])
 def test_the_runs_stay_within_the_count_and_validation_has_fresh_seeds(total_runs, problems):
     infos = (*(ProblemInfo(f"p{i}", 2) for i in range(problems)), ProblemInfo("test", 2, held_out=True))
-    sweep = outline_of(X, total_runs=total_runs, problems=infos)
+    sweep = sweep_of(X, total_runs=total_runs, problems=infos)
     *tuning, validation = drive(sweep, bowl)
     tuned = [(r.configuration, r.problem, run) for requests in tuning for r in requests for run in r.runs]
     checked = [(r.configuration, r.problem, run) for r in validation for run in r.runs]
     assert 0.9 * total_runs <= len(tuned) == len(set(tuned)) <= total_runs
-    assert len(tuned) + len(checked) <= tune.count(sweep)
+    assert len(tuned) + len(checked) <= tune.count_runs(sweep)
     assert problems not in {problem for _, problem, _ in tuned}
     assert Counter(problem for _, problem, _ in checked) == dict.fromkeys(range(problems + 1), 2 * sweep.runs)
     assert not {run for *_, run in tuned} & {run for *_, run in checked}
@@ -111,7 +112,7 @@ def test_the_runs_stay_within_the_count_and_validation_has_fresh_seeds(total_run
 
 
 def test_entrants_meet_the_same_seeds_and_only_good_ones_earn_more():
-    *tuning, _ = drive(outline_of(X, total_runs=300), bowl)
+    *tuning, _ = drive(sweep_of(X, total_runs=300), bowl)
     earned = Counter()
     for requests in tuning:
         blocks = {}
@@ -127,27 +128,27 @@ def test_a_tiny_space_tries_each_setting_once_and_tells_close_ones_apart():
     def target(values, problem, run):
         return -0.6 * (values["kind"] == "c") + noise(ord(values["kind"]), problem, run)
 
-    *tuning, validation = drive(outline_of(KIND), target)
+    *tuning, validation = drive(sweep_of(KIND), target)
     assert sorted({(r.configuration, r.values["kind"]) for rs in tuning for r in rs})[0] == (0, "a")
     assert len({r.configuration for requests in tuning for r in requests}) == 3
     assert validation[0].values == {"kind": "c"}
 
 
 def test_a_default_outside_the_range_competes_and_can_win():
-    sweep = outline_of(Factor("x", "float", low=0.6, high=1, default=0.3))
+    sweep = sweep_of(Factor("x", "float", low=0.6, high=1, default=0.3))
     validation = drive(sweep, bowl)[-1]
     assert [(r.values, r.tags["role"]) for r in validation] == [({"x": 0.3}, "kept")] * 2
 
 
 def test_the_middle_stands_in_for_a_missing_default():
     factors = [dataclasses.replace(factor, default=None) for factor in (Y, KIND)]
-    assert next(tune.rounds(outline_of(*factors)))[0].values == {"y": 0.0, "kind": "a"}
+    assert next(tune.rounds(sweep_of(*factors)))[0].values == {"y": 0.0, "kind": "a"}
 
 
 @pytest.mark.parametrize("result", [1.0, {"best_value": math.nan, "status": "failed", "feasible": False}])
 @pytest.mark.parametrize("problems", [KNOWN, UNKNOWN])
 def test_the_default_is_kept_when_nothing_differs(result, problems):
-    assert winner(outline_of(X, KIND, total_runs=60, problems=problems), lambda *_: result) == {"x": 0.9, "kind": "a"}
+    assert winner(sweep_of(X, KIND, total_runs=60, problems=problems), lambda *_: result) == {"x": 0.9, "kind": "a"}
 
 
 @pytest.mark.parametrize("problems", [KNOWN, UNKNOWN])
@@ -161,7 +162,7 @@ def test_the_default_is_kept_when_nothing_differs(result, problems):
     ],
 )
 def test_runs_without_a_usable_value_never_win(bad, problems):
-    best = winner(outline_of(X, total_runs=100, problems=problems), lambda v, *_: bad if v["x"] < 0.5 else 10 ** v["x"])
+    best = winner(sweep_of(X, total_runs=100, problems=problems), lambda v, *_: bad if v["x"] < 0.5 else 10 ** v["x"])
     assert 0.5 <= best["x"] < 0.6
 
 
@@ -169,15 +170,15 @@ def test_the_least_violation_wins_when_nothing_is_feasible():
     def target(values, problem, run):
         return {"best_value": values["x"], "feasible": False, "violation": 1 + abs(values["x"] - 0.6)}
 
-    assert winner(outline_of(X, total_runs=100), target)["x"] == pytest.approx(0.6, abs=0.03)
+    assert winner(sweep_of(X, total_runs=100), target)["x"] == pytest.approx(0.6, abs=0.03)
 
 
 def test_neither_the_units_nor_the_sense_of_a_problem_change_the_search():
-    plain = drive(outline_of(X, Y, total_runs=100), bowl)
-    turned = outline_of(X, Y, total_runs=100, problems=(UNKNOWN[0], ProblemInfo("q", 2, maximize=True)))
+    plain = drive(sweep_of(X, Y, total_runs=100), bowl)
+    turned = sweep_of(X, Y, total_runs=100, problems=(UNKNOWN[0], ProblemInfo("q", 2, maximize=True)))
     assert drive(turned, lambda v, p, run: -1e9 * math.exp(bowl(v, p, run)) if p else bowl(v, p, run)) == plain
 
-    errors = outline_of(X, Y, total_runs=100, problems=KNOWN)
+    errors = sweep_of(X, Y, total_runs=100, problems=KNOWN)
     plain = drive(errors, lambda v, p, run: 10 ** bowl(v, p, run))
     assert drive(errors, lambda v, p, run: 1e12**p * 10 ** bowl(v, p, run)) == plain
 
@@ -186,21 +187,21 @@ def test_a_problem_that_most_settings_solve_still_counts():
     def target(values, problem, run):
         return 10 ** values["x"] if problem else float(values["x"] < 0.2)
 
-    assert 0.2 <= winner(outline_of(X, problems=KNOWN), target)["x"] < 0.35
+    assert 0.2 <= winner(sweep_of(X, problems=KNOWN), target)["x"] < 0.35
 
 
 def test_common_seeds_reveal_a_setting_under_far_greater_luck():
     def target(values, problem, run):
         return bowl(values, problem, run) + 5 * noise(problem, run)
 
-    assert winner(outline_of(X, total_runs=300), target)["x"] == pytest.approx(0.3, abs=0.12)
+    assert winner(sweep_of(X, total_runs=300), target)["x"] == pytest.approx(0.3, abs=0.12)
 
 
 def test_it_serves_all_of_many_problems_that_disagree():
     problems = tuple(ProblemInfo(f"p{i}", 2, 0.0) for i in range(40))
     wishes = np.linspace(0.1, 0.5, 40)
     best = winner(
-        outline_of(X, total_runs=400, problems=problems), lambda v, p, _: 10 ** (p + 4 * (v["x"] - wishes[p]) ** 2)
+        sweep_of(X, total_runs=400, problems=problems), lambda v, p, _: 10 ** (p + 4 * (v["x"] - wishes[p]) ** 2)
     )
     assert best["x"] == pytest.approx(0.3, abs=0.07)
 
@@ -210,21 +211,21 @@ def test_aocc_tunes_for_the_whole_curve():
         final = 10 ** -values["x"]  # a larger x ends a little better, but gets there far later
         return {"best_value": final, "trace_evaluations": [1, 2 + int(90 * values["x"])], "trace_values": [1e8, final]}
 
-    sweep = outline_of(X, total_runs=60, problems=KNOWN)
+    sweep = sweep_of(X, total_runs=60, problems=KNOWN)
     assert winner(sweep, target)["x"] > 0.9
     assert winner(dataclasses.replace(sweep, analysis=AnalysisSettings("aocc")), target)["x"] < 0.1
 
 
 def test_each_algorithm_is_tuned_as_it_would_be_alone():
-    alone = outline_of(X, Y, total_runs=60)
+    alone = sweep_of(X, Y, total_runs=60)
     both = dataclasses.replace(alone, algorithms=(AlgorithmInfo("b", "b", factors=(X,)), *alone.algorithms))
     second = [[r._replace(algorithm=0) for r in requests if r.algorithm] for requests in drive(both, bowl)]
     assert second == drive(alone, bowl)
-    assert tune.count(both) == 2 * tune.count(alone)
+    assert tune.count_runs(both) == 2 * tune.count_runs(alone)
 
 
 def example(seed=0):
-    return repr(drive(outline_of(X, Y, KIND, total_runs=300, seed=seed), bowl))
+    return repr(drive(sweep_of(X, Y, KIND, total_runs=300, seed=seed), bowl))
 
 
 def test_another_process_with_other_hashes_and_other_blas_kernels_asks_for_the_same_runs(pytestconfig):
@@ -239,13 +240,13 @@ def test_another_process_with_other_hashes_and_other_blas_kernels_asks_for_the_s
 @pytest.mark.parametrize(
     ("sweep", "message"),
     [
-        (outline_of(X, total_runs=None), "needs a number of runs"),
-        (outline_of(X, total_runs=19), "is 19, too few"),
-        (outline_of(), "nothing to tune in `a`"),
-        (outline_of(Factor("x", "float", levels=(1.0,))), "nothing to tune in `a`"),
-        (outline_of(X, problems=(ProblemInfo("p", 2, held_out=True),)), "no problem to tune on"),
+        (sweep_of(X, total_runs=None), "needs a number of runs"),
+        (sweep_of(X, total_runs=19), "is 19, too few"),
+        (sweep_of(), "nothing to tune in `a`"),
+        (sweep_of(Factor("x", "float", levels=(1.0,))), "nothing to tune in `a`"),
+        (sweep_of(X, problems=(ProblemInfo("p", 2, held_out=True),)), "no problem to tune on"),
     ],
 )
 def test_an_impossible_tuning_is_refused(sweep, message):
     with pytest.raises(InputError, match=message):
-        tune.count(sweep)
+        tune.count_runs(sweep)

@@ -34,7 +34,7 @@ class Space:
 
     def units(self, values: Mapping[str, Value]) -> np.ndarray:
         """Where a configuration lies. NaN marks a value that is not among those varied."""
-        return np.array([_position(f, values[f.name]) if f.name in values else 0.5 for f in self.factors])
+        return np.array([f.positions([values[f.name]])[0] if f.name in values else 0.5 for f in self.factors])
 
     def coordinates(self, units: np.ndarray) -> np.ndarray:
         """A row for each point. Two choices lie 1 apart, like the ends of a range; an inactive factor is central."""
@@ -71,13 +71,6 @@ def _ranks(factor: Factor) -> np.ndarray:
     return np.argsort(np.argsort(np.array(factor.levels)))
 
 
-def _ends(factor: Factor) -> tuple[float, float]:
-    assert factor.low is not None
-    assert factor.high is not None
-    margin = 0.5 if factor.kind == "int" else 0.0
-    return factor.low - margin, factor.high + margin
-
-
 def _bent(factor: Factor, unit: np.ndarray) -> np.ndarray:
     """Positive numbers act through their ratios: populations of 5 and 10 differ more than those of 95 and 100."""
     if factor.levels is not None or factor.log:
@@ -89,28 +82,16 @@ def _bent(factor: Factor, unit: np.ndarray) -> np.ndarray:
 
 
 def _centre_of_whole_number(factor: Factor, unit: np.ndarray) -> np.ndarray:
-    low, high = _ends(factor)
+    low, high = factor.ends
     value = low * (high / low) ** unit if factor.log else low + (high - low) * unit
     whole = np.clip(np.floor(value + 0.5), factor.low, factor.high)
     return np.log(whole / low) / math.log(high / low) if factor.log else (whole - low) / (high - low)
-
-
-def _position(factor: Factor, value: Value) -> float:
-    """The inverse of `Factor.at`."""
-    if factor.levels is not None:
-        return (factor.levels.index(value) + 0.5) / len(factor.levels) if value in factor.levels else math.nan
-    low, high = _ends(factor)
-    if isinstance(value, str) or not low <= value <= high:
-        return math.nan
-    if low == high:
-        return 0.5
-    return math.log(value / low) / math.log(high / low) if factor.log else (value - low) / (high - low)
 
 
 def _tidy(factor: Factor, value: Value) -> Value:
     """Rounds a real value to about a thousandth of its range."""
     if factor.kind != "float" or factor.levels is not None or factor.low == factor.high:
         return value
-    low, high = _ends(factor)
+    low, high = factor.ends
     width = float(value) * min(math.log(high / low), 1.0) if factor.log else high - low
     return float(min(max(round(float(value), 2 - math.floor(math.log10(width / 2))), low), high)) + 0.0

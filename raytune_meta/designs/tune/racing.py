@@ -5,7 +5,7 @@ from raytune_meta.designs.tune.race import DEFAULT, Race
 from raytune_meta.model import SweepInfo
 
 
-def contest(sweep: SweepInfo) -> Rounds:
+def race_and_validate(sweep: SweepInfo) -> Rounds:
     races = [Race(sweep, algorithm) for algorithm in range(len(sweep.algorithms))]
     while any(asked := [race.ask() for race in races]):
         runs = yield [request for requests in asked for request in requests]

@@ -1,0 +1,65 @@
+"""The table of sensitivity estimators. A design names the one that suits its points."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from raytune_meta.analysis import factorial
+from raytune_meta.analysis.additive_fit import additive_estimates
+from raytune_meta.analysis.cube import Estimate, ResponseCube
+from raytune_meta.analysis.sobol_morris import morris_estimates, sobol_estimates
+from raytune_meta.util.arrays import Floats
+
+
+class Estimator(NamedTuple):
+    estimate: Callable[[ResponseCube], list[Estimate]]
+    sentence: str  # for the methods paragraph
+    measures: tuple[str, ...] = ("variance_share",)  # reported for each parameter
+    sampled: bool = True  # the points are a sample, so their scatter adds to the error
+    needs_repeats: bool = False  # with a single run, seed noise inflates its measures
+    # For each factor, each point's weight in the mean response at that factor's levels.
+    weights: Callable[[ResponseCube], list[Floats]] = lambda cube: [np.ones(len(cube.points))] * len(cube.factors)
+
+
+_ANOVA = "an analysis of variance with seeds as blocks (Huynh-Feldt F test)"
+ESTIMATORS = {
+    "grid_anova": Estimator(
+        factorial.grid_estimates,
+        f"Variance shares of parameters and their pairs come from {_ANOVA}.",
+        sampled=False,
+        weights=lambda cube: [factorial.grid_weights(factorial.level_codes(cube))] * len(cube.factors),
+    ),
+    "line_anova": Estimator(
+        factorial.oat_estimates,
+        f"Variance shares along each parameter's line come from {_ANOVA}.",
+        sampled=False,
+        weights=lambda cube: [factorial.on_line(cube, factor).astype(float) for factor in cube.factors],
+    ),
+    "additive_fit": Estimator(
+        additive_estimates,
+        "Variance shares come from an additive fit of cosine series, tested against the scatter of points and seeds.",
+    ),
+    "sobol_indices": Estimator(
+        sobol_estimates,
+        "First-order and total Sobol' indices use the estimators of Saltelli and Jansen.",
+        measures=("first_order", "total"),
+        needs_repeats=True,
+    ),
+    "elementary_effects": Estimator(
+        morris_estimates,
+        "Morris's mu* and sigma summarise elementary effects, on a grid of four levels for ranges.",
+        measures=("mu_star", "sigma"),
+        needs_repeats=True,
+    ),
+}
+
+
+def fit_to_points(estimator: Estimator, cube: ResponseCube) -> tuple[Estimator, ResponseCube]:
+    """Trims an unfinished grid to a full one, and treats a sample that has met every combination as a grid."""
+    grid = ESTIMATORS["grid_anova"]
+    if estimator is grid:
+        return grid, factorial.full_grid_within(cube)
+    discrete = all(factor.levels is not None or factor.kind == "int" for factor in cube.factors)
+    is_grid = estimator is ESTIMATORS["additive_fit"] and discrete and factorial.is_full_grid(cube)
+    return grid if is_grid else estimator, cube
