@@ -21,7 +21,7 @@ __all__ = ["Findings", "Statement", "analyse", "summarise"]
 def analyse(data: SweepData) -> Findings:
     """Everything that the runs so far allow to be said. `findings` describes the result."""
     sweep, design, run_index = data.info, design_of(data.info), index_runs(data)
-    response, scales = responses(data, run_index)
+    response, scales = responses(sweep, run_index, data.traces)
     sections = find_sensitivity(data, run_index, response)
 
     tables = {"summary": summarise(data, run_index), "sensitivity": sensitivity_table(sweep, sections, scales)}

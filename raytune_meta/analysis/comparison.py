@@ -75,7 +75,7 @@ def _field(data: SweepData, run_index: RunIndex, response: Floats) -> _Field:
     algorithms, labels = [algorithm for algorithm, _ in entries], [contender_label(*entry) for entry in entries]
 
     problems, samples, unequal = [], [], 1.0
-    evaluations = data.runs["evaluations"].to_numpy(float, na_value=0.0) * run_index.finished
+    evaluations = np.nan_to_num(run_index.evaluations) * run_index.finished
     for problem, rows in rows_by(run_index.problem) if len(labels) > 1 else ():
         groups = [rows[own] for _, own in rows_by(contender[rows])]
         if len(groups) == len(labels) and sweep.problems[problem].twin_of is None:

@@ -7,21 +7,18 @@ import numpy as np
 import pandas as pd
 
 from raytune_meta.model import SweepData
-from raytune_meta.util.arrays import Flags, Floats, Ints, floats
+from raytune_meta.scoring.response import Outcomes, read_outcomes
+from raytune_meta.util.arrays import Flags, Ints
 
 
 @dataclass(frozen=True)
-class RunIndex:
+class RunIndex(Outcomes):
     """Arrays with an entry for each row of `SweepData.runs`."""
 
     algorithm: Ints  # position in the sweep
-    problem: Ints
     point: Ints  # equal for equal algorithm and values; counted in order of appearance
     run: Ints
     distinct: Flags  # False where a design drew the same values again, so that the row repeats another
-    finished: Flags
-    usable: Flags  # finished, with a finite and feasible value
-    value: Floats
 
 
 def index_runs(data: SweepData) -> RunIndex:
@@ -38,10 +35,8 @@ def index_runs(data: SweepData) -> RunIndex:
         point = pd.factorize(point * (len(values) + 1) + codes + 1)[0]
     run = runs["run"].to_numpy(np.intp)
     key = (point * len(sweep.problems) + problem) * (run.max(initial=0) + 1) + run
-    value = floats(runs["best_value"])
-    finished = (runs["status"] == "ok").to_numpy(bool) & np.isfinite(value)
-    usable = finished & runs["feasible"].to_numpy(bool, na_value=False)
-    return RunIndex(algorithm, problem, point, run, ~pd.Index(key).duplicated(), finished, usable, value)
+    distinct = ~pd.Index(key).duplicated()
+    return RunIndex(**vars(read_outcomes(runs, problem)), algorithm=algorithm, point=point, run=run, distinct=distinct)
 
 
 def parameter_columns(data: SweepData) -> list[str]:

@@ -8,7 +8,7 @@ from raytune_meta.analysis.run_index import RunIndex, index_runs, parameter_colu
 from raytune_meta.model import SweepData
 from raytune_meta.scoring.curves import evaluations_to
 from raytune_meta.scoring.response import rounding_of
-from raytune_meta.util.arrays import Floats, Ints, floats
+from raytune_meta.util.arrays import Floats, Ints
 
 
 def summarise(data: SweepData, run_index: RunIndex | None = None) -> pd.DataFrame:
@@ -49,8 +49,8 @@ def success_table(data: SweepData, run_index: RunIndex) -> pd.DataFrame:
     allowed = np.maximum(target, rounding_of(optimum))
     hit = run_index.usable[rows] & (sign * (run_index.value[rows] - optimum) <= allowed)
 
-    spent = np.nan_to_num(floats(data.runs["evaluations"])[rows])
-    spent[hit] = np.fmin(spent[hit], evaluations_to(data, rows[hit], sign[hit], optimum[hit], allowed[hit]))
+    spent = np.nan_to_num(run_index.evaluations[rows])
+    spent[hit] = np.fmin(spent[hit], evaluations_to(data.traces, rows[hit], sign[hit], optimum[hit], allowed[hit]))
     hits, runs = np.bincount(cell[hit], minlength=len(success)), success["runs"].to_numpy()
     success["target"] = target
     success["success_rate"] = hits / runs

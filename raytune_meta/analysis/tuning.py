@@ -77,7 +77,7 @@ def analyse_tuning(data: SweepData) -> tuple[dict[str, pd.DataFrame], list[State
     if data.runs.empty:
         return {}, []
     sweep, run_index, won = data.info, index_runs(data), winners(data)
-    response, scales = responses(data, run_index)
+    response, scales = responses(sweep, run_index, data.traces)
     runs = data.runs.assign(position=run_index.problem, response=response, usable=run_index.usable)
     rows: dict[str, list[_Row]] = {name: [] for name in _COLUMNS}
     statements = []

@@ -1,19 +1,20 @@
 """Numbers read off convergence traces, a chunk of runs at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
+import pyarrow as pa
 
-from raytune_meta.model import SweepData
 from raytune_meta.util.arrays import Floats, Ints
 
+Traces = Callable[[Ints], pa.Table]  # as `SweepData.traces`
 _CHUNK = 25_000
 
 
-def evaluations_to(data: SweepData, rows: Ints, sign: Floats, optimum: Floats, allowed: Floats) -> Floats:
+def evaluations_to(traces: Traces, rows: Ints, sign: Floats, optimum: Floats, allowed: Floats) -> Floats:
     """When each run's error first came within what is allowed; NaN if its trace does not show that."""
     first = np.full(len(rows), np.nan)
-    for owner, evaluations, values in _chunks(data, rows):
+    for owner, evaluations, values in _chunks(traces, rows):
         hit = sign[owner] * (values - optimum[owner]) <= allowed[owner]
         owners, starts = np.unique(owner[hit], return_index=True)
         first[owners] = evaluations[hit][starts]
@@ -21,7 +22,7 @@ def evaluations_to(data: SweepData, rows: Ints, sign: Floats, optimum: Floats, a
 
 
 def area_over_curve(
-    data: SweepData, rows: Ints, sign: float, optimum: float, errors: tuple[float, float], horizon: float
+    traces: Traces, rows: Ints, sign: float, optimum: float, errors: tuple[float, float], horizon: float
 ) -> Floats:
     """The mean, over `horizon` evaluations, of how far the log error had come from the top of `errors` to the bottom.
 
@@ -29,7 +30,7 @@ def area_over_curve(
     """
     bottom, top = np.log10(errors)
     area, traced = np.zeros(len(rows)), np.zeros(len(rows), bool)
-    for owner, evaluations, values in _chunks(data, rows):
+    for owner, evaluations, values in _chunks(traces, rows):
         progress = (top - np.log10(np.clip(sign * (values - optimum), *errors))) / (top - bottom)
         until = np.where(owner == np.append(owner[1:], -1), np.append(evaluations[1:], 0), horizon + 1)
         area += np.bincount(owner, progress * (until - evaluations), len(rows))
@@ -37,11 +38,11 @@ def area_over_curve(
     return np.where(traced, area / horizon, np.nan)
 
 
-def _chunks(data: SweepData, rows: Ints) -> Iterator[tuple[Ints, Floats, Floats]]:
+def _chunks(traces: Traces, rows: Ints) -> Iterator[tuple[Ints, Floats, Floats]]:
     """Traces end to end: the position in `rows` of each entry's run, its evaluation, and its value."""
     for start in range(0, len(rows), _CHUNK):
-        traces = data.traces(rows[start : start + _CHUNK])
-        evaluations, values = (traces[name].combine_chunks() for name in ("trace_evaluations", "trace_values"))
+        chunk = traces(rows[start : start + _CHUNK])
+        evaluations, values = (chunk[name].combine_chunks() for name in ("trace_evaluations", "trace_values"))
         lengths = np.nan_to_num(values.value_lengths().to_numpy(zero_copy_only=False)).astype(np.intp)
         if lengths.any():
             owner = start + np.repeat(np.arange(len(lengths)), lengths)

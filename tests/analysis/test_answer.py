@@ -7,8 +7,9 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from raytune_meta.analysis import analyse, summarise
@@ -84,6 +85,14 @@ def test_aocc_is_the_area_over_the_log_error_curve():
     step = np.searchsorted(trace["trace_evaluations"], np.arange(1, EVALUATIONS + 1), side="right") - 1
     expected = np.mean((8 - np.log10(np.array(trace["trace_values"])[step])) / 16)
     assert analyse(data).responses.response[0] == pytest.approx(-expected)
+
+
+def test_aocc_ranks_runs_whose_values_span_all_floats():
+    data = make_study(lambda r, g: np.where(r.run, 1e308, -1e308), runs=2, response="aocc")
+    traces = pa.table({"trace_evaluations": [[1.0], [1.0]], "trace_values": [[-1e308], [1e308]]})
+    runs = analyse(dataclasses.replace(data, traces=traces.take)).responses
+    assert runs.response_name.tolist() == ["aocc"] * 2
+    assert runs.response.tolist() == pytest.approx([-1, 0], abs=0.01)
 
 
 def test_a_response_that_cannot_be_had_is_replaced_and_that_is_said():
@@ -171,6 +180,7 @@ OUTCOMES = {
     response=st.sampled_from([None, "value", "aocc", "log_error"]),
     precision=st.sampled_from([0.0, 1e-8]),
 )
+@example(design="grid", outcome="wild", runs=5, samples=1, finished=1.0, in_order=True, response="aocc", precision=0.0)
 def test_any_sweep_at_any_stage_gets_sound_tables_and_plain_words(
     design, outcome, runs, samples, finished, in_order, response, precision
 ):

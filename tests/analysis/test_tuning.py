@@ -36,6 +36,7 @@ def tuning(defaults, tuneds, problems=KNOWN, factors=(SIZE, KIND, IDLE)):
         dim=2,
         feasible=runs["best_value"].notna(),
         violation=0.0,
+        evaluations=100,
         status=np.where(runs["best_value"].isna(), "failed", "ok"),
     )
     algorithms = (AlgorithmInfo("algo", "algo", factors=factors),)

@@ -1,15 +1,12 @@
 """Puts runs on different problems on one scale, free of each problem's units."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from scipy.special import ndtri
 
-from raytune_meta.analysis.run_index import index_runs
-from raytune_meta.model import SweepData, SweepInfo
-from raytune_meta.scoring.response import responses
+from raytune_meta.model import SweepInfo
+from raytune_meta.scoring.response import read_outcomes, responses
 from raytune_meta.util.arrays import Floats, Ints, midranks, rows_by
 
 _TRACE = pa.schema(dict.fromkeys(["trace_evaluations", "trace_values"], pa.list_(pa.float64())))
@@ -20,8 +17,13 @@ def scores(sweep: SweepInfo, problems: Ints, runs: pd.DataFrame) -> Floats:
 
     Log errors and areas have no unit, so they are averaged as the validation will; anything else counts by its rank.
     """
-    data = _as_study(sweep, problems, runs)
-    response, scales = responses(data, index_runs(data))
+
+    def traces(rows: Ints) -> pa.Table:
+        if "trace_values" not in runs:
+            return _TRACE.empty_table()
+        return pa.Table.from_pandas(runs[_TRACE.names].iloc[rows], _TRACE)
+
+    response, scales = responses(sweep, read_outcomes(runs, problems), traces)
     unit_free = {scale.name for scale in scales.values()} in ({"log_error"}, {"aocc"})
     for _, rows in rows_by(problems):
         score = _tamed(response[rows]) if unit_free else ndtri((midranks(response[rows]) - 0.5) / len(rows))
@@ -34,18 +36,3 @@ def _tamed(response: Floats) -> Floats:
     good, knee = np.quantile(response, [0.05, 0.5])
     width = max((knee - good) / 2, 0.5)  # a miss must still count on a problem that most runs solve
     return np.minimum(response, knee) + width * np.log1p(np.maximum(response - knee, 0.0) / width)
-
-
-def _as_study(sweep: SweepInfo, problems: Ints, runs: pd.DataFrame) -> SweepData:
-    def traces(rows: Sequence[int]) -> pa.Table:
-        if "trace_values" not in runs:
-            return _TRACE.empty_table()
-        return pa.Table.from_pandas(runs[_TRACE.names].iloc[rows], _TRACE)
-
-    described = runs.assign(
-        algorithm=pd.Categorical.from_codes(np.zeros_like(problems), [sweep.algorithms[0].label]),
-        problem=pd.Categorical([problem.label for problem in sweep.problems])[problems],
-        dim=np.array([problem.dim for problem in sweep.problems])[problems],
-        run=0,
-    )
-    return SweepData(sweep, described, len(runs), traces)
