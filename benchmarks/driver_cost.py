@@ -19,9 +19,10 @@ from benchmarks.run_speed import Row, print_rows
 from benchmarks.sweep_speed import note, pso_sweep
 from raytune_meta.execution.batch import Batch
 from raytune_meta.execution.executors import OnRay
+from raytune_meta.runs.base import RunGroup
 from raytune_meta.runs.objective import Budget
 from raytune_meta.runs.perform import perform
-from raytune_meta.runs.workload import Columns, RunGroup, Workload, to_columns
+from raytune_meta.runs.workload import Columns, Workload, to_columns
 from raytune_meta.spec import load_sweep
 from raytune_meta.sweep import driver
 

@@ -14,7 +14,8 @@ import numpy as np
 from raytune_meta.algorithms import load_algorithm
 from raytune_meta.problems import all_definitions, load_problem, make_ref, suite_members
 from raytune_meta.problems.base import Problem
-from raytune_meta.runs.objective import Budget, run_algorithm
+from raytune_meta.runs.builtin import run_algorithm
+from raytune_meta.runs.objective import Budget
 
 ROUNDING, REACHED = 1e-10, 1e-5  # relative to the optimum; ROUNDING is absolute where that is below 1
 

@@ -15,7 +15,8 @@ from benchmarks import peer_runs
 from benchmarks.peers import run_in_peer
 from raytune_meta.algorithms import load_algorithm
 from raytune_meta.problems import ProblemRef, load_problem
-from raytune_meta.runs.objective import Budget, run_algorithm
+from raytune_meta.runs.builtin import run_algorithm
+from raytune_meta.runs.objective import Budget
 
 POPULATION, ITERATIONS, DIM = 30, 1000, 30
 PROBLEMS = ("sphere", "rastrigin", "rosenbrock", "ackley")

@@ -24,7 +24,8 @@ from benchmarks.run_speed import Row, at_least, at_most, print_rows
 from raytune_meta.algorithms import load_algorithm
 from raytune_meta.execution import executors
 from raytune_meta.problems import ProblemRef, load_problem
-from raytune_meta.runs.objective import Budget, run_algorithm
+from raytune_meta.runs.builtin import run_algorithm
+from raytune_meta.runs.objective import Budget
 from raytune_meta.spec import load_sweep
 from raytune_meta.sweep import driver
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """The user asked for something impossible. The message names the cause and the mend; exit status 2."""
+    """The user asked for something impossible. The message names the cause and what to do; exit status 2."""
 
 
 class SweepError(RuntimeError):

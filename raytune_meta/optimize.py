@@ -1,30 +1,33 @@
 """One run from Python, in the manner of `scipy.optimize`."""
 
+import contextlib
 import math
 import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from raytune_meta.algorithms import load_algorithm
 from raytune_meta.algorithms.parameters import Parameter
-from raytune_meta.algorithms.user import Signature
 from raytune_meta.errors import InputError, suggest
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems import load_problem, make_ref
 from raytune_meta.problems.base import Problem
 from raytune_meta.problems.user import box, wrap
-from raytune_meta.runs.function import check_budget, run_user_algorithm
-from raytune_meta.runs.objective import HANDLING, Budget, Outcome, run_algorithm, split_handling
+from raytune_meta.runs.base import Algorithm, RunGroup
+from raytune_meta.runs.builtin import BuiltInAlgorithm
+from raytune_meta.runs.function import UserAlgorithm
+from raytune_meta.runs.objective import HANDLING, Budget
 from raytune_meta.runs.perform import seeded_globals
 from raytune_meta.spec.algorithms import BUDGETS
 from raytune_meta.spec.checks import check_size
 from raytune_meta.spec.factors import match_name
 from raytune_meta.spec.sweep import DEFAULT_BUDGET
+from raytune_meta.usercode.functions import as_given
 
 _SEED = Parameter(0, "", low=0, name="seed", type=int)
 
@@ -44,7 +47,17 @@ class Best:
 
 
 def get_problem(name: str, dim: int | None = None, *, shift: bool = False, data: str | Path | None = None) -> Problem:
-    """A built-in problem, by any name that a sweep file takes. `data` is the organisers' folder, for `cec2015`."""
+    """Gives a built-in problem, which can be called on a point or on an array with a point in each row.
+
+    Args:
+        name: Any name that a sweep file takes, such as `rastrigin` or `cec2017.f8`.
+        dim: The number of variables; by default the problem's own.
+        shift: Moves the optimum off centre.
+        data: The organisers' folder, for `cec2015`.
+
+    >>> get_problem("sphere", dim=2)([3, 4])
+    25.0
+    """
     return load_problem(make_ref(name, dim, shift, data))
 
 
@@ -61,10 +74,21 @@ def minimize(
     maximize: bool = False,
     **parameters: Any,
 ) -> Best:
-    """One run of an algorithm (a name, or a function of your own) with these parameters.
+    """Runs an algorithm once, and gives the best point that it found.
 
-    `problem` is a built-in one, or a function with its `bounds`: a (lower, upper) pair for each coordinate.
-    The budget is `iterations` or `evaluations` (default 30,000). Without a `seed` a fresh one is drawn.
+    Args:
+        problem: A built-in problem or its name, or a function of a point.
+        algorithm: A built-in name, or a function of your own.
+        bounds: For a function, a (lower, upper) pair for each variable.
+        iterations, evaluations: The budget, in one or the other; by default 30,000 evaluations.
+        seed: Without it a fresh one is drawn, which the result holds.
+        constraints: A function whose values are at most 0 where a point is feasible.
+        vectorized: The functions take an array with a point in each row.
+        maximize: Higher values are better.
+        **parameters: The algorithm's own.
+
+    >>> minimize(lambda x: x @ x, "de", bounds=[(-5, 5)] * 2, evaluations=5000, seed=1).fun < 1e-6
+    True
     """
     if isinstance(problem, Problem | str):
         if bounds is not None or constraints is not None or vectorized or maximize:
@@ -77,38 +101,25 @@ def minimize(
         raise InputError("A run has one budget.\nGive `iterations` or `evaluations`, not both.")
     budget = Budget(**{kind: BUDGETS[kind].check(limit) for kind, limit in (given or DEFAULT_BUDGET).items()})
     seed = secrets.randbits(31) if seed is None else _SEED.check(seed)
-    if isinstance(algorithm, str) and problem._pure:
-        outcome = _run(algorithm, parameters, problem, budget, seed)
-    else:
-        with seeded_globals(seed):
-            outcome = _run(algorithm, parameters, problem, budget, seed)
+    chosen = BuiltInAlgorithm(algorithm) if isinstance(algorithm, str) else UserAlgorithm(as_given(algorithm))
+    values = _checked(chosen, parameters)
+    check_size(chosen, values, problem.dim)
+    chosen.check(values, "iterations" if budget.iterations else "evaluations", problem.dim)
+    with contextlib.nullcontext() if chosen.is_built_in and problem._pure else seeded_globals(seed):
+        outcome = chosen.run(RunGroup(0, 0, 0, values, budget, [seed]), SimpleNamespace(load=lambda: problem), seed)
     feasible = outcome.violation == 0 and not math.isnan(outcome.best_value)
     trace = outcome.trace_evaluations.astype(np.int64), outcome.trace_values
     return Best(outcome.best_x, outcome.best_value, outcome.evaluations, feasible, outcome.violation, seed, *trace)
 
 
-def _run(
-    algorithm: str | Callable[..., Any], given: Mapping[str, Any], problem: Problem, budget: Budget, seed: int
-) -> Outcome:
-    if not isinstance(algorithm, str):
-        name, signature = getattr(algorithm, "__name__", "the algorithm"), Signature.of(algorithm)
-        check_budget(name, signature, "iterations" if budget.iterations else "evaluations")
-        values = _checked(name, signature.parameters, given, takes_any=signature.takes_any)
-        return run_user_algorithm(algorithm, signature, values, problem, budget, seed)
-    built_in = load_algorithm(algorithm)
-    values = _checked(built_in.name, built_in.parameters, given)
-    check_size(built_in.module, built_in.module.Parameters(**split_handling(values)[0]), problem.dim)
-    return run_algorithm(built_in.module, values, problem, budget, seed)
-
-
-def _checked(
-    algorithm: str, declared: Mapping[str, Parameter], given: Mapping[str, Any], *, takes_any: bool = False
-) -> dict[str, Any]:
-    known, values = {**HANDLING, **declared}, {}
+def _checked(algorithm: Algorithm, given: Mapping[str, Any]) -> dict[str, Any]:
+    known, values = {**HANDLING, **algorithm.parameters}, {}
     for written, value in given.items():
         name = match_name(written, known)
-        if name is None and not takes_any:
-            raise InputError(f"`{algorithm}` has no parameter `{written}`.\n{suggest(written, declared)}")
+        if name is None and not algorithm.takes_any:
+            raise InputError(
+                f"`{algorithm.label}` has no parameter `{written}`.\n{suggest(written, algorithm.parameters)}"
+            )
         values[name or written] = value if name is None else known[name].check(value)
     return values
 

@@ -14,8 +14,8 @@ import sys
 import jsonschema
 import pytest
 
+from raytune_meta.spec import keys
 from raytune_meta.spec.parsing import parse_text
-from raytune_meta.spec.sweep import KEYS
 from tests.support import ROOT, write
 
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -60,11 +60,12 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-def test_the_schema_is_current_and_the_reference_names_every_key():
-    assert runpy.run_path(str(ROOT / "docs/generate_schema.py"))["schema"]() == SCHEMA
-    assert set(KEYS) <= set(SCHEMA["properties"])
+def test_the_schema_and_the_reference_are_current_and_have_every_key():
+    generator = runpy.run_path(str(ROOT / "docs/generate_keys.py"))
     reference = (ROOT / "docs/sweep-file.md").read_text(encoding="utf-8")
-    assert [key for key in KEYS if f"`{key}`" not in reference] == ["$schema"]
+    assert (generator["schema"](), generator["page"]()) == (SCHEMA, reference)
+    tables = [name for name in vars(keys) if name.isupper() and not name.startswith("_")]
+    assert sorted(re.findall(r"<!-- keys: (\w+)", reference)) == sorted(tables)
 
 
 def test_the_schema_accepts_our_sweep_files_and_refuses_a_misspelt_key():

@@ -9,7 +9,8 @@ import pytest
 from raytune_meta.algorithms import load_algorithm
 from raytune_meta.algorithms.base import Cost, Schedule, UntilBetter
 from raytune_meta.problems.base import Problem
-from raytune_meta.runs.objective import Budget, run_algorithm
+from raytune_meta.runs.builtin import run_algorithm
+from raytune_meta.runs.objective import Budget
 
 PSO = load_algorithm("pso").module
 

@@ -9,7 +9,8 @@ from raytune_meta.algorithms import load_algorithm
 from raytune_meta.model import Factor, Value
 from raytune_meta.problems import load_problem, make_ref
 from raytune_meta.problems.base import Problem
-from raytune_meta.runs.objective import Budget, run_algorithm
+from raytune_meta.runs.builtin import run_algorithm
+from raytune_meta.runs.objective import Budget
 
 PRECISION = 1e-8
 

@@ -15,7 +15,7 @@ ALGORITHMS = (
 
 
 @dataclass(frozen=True)
-class Algorithm:
+class AlgorithmModule:
     name: str
     module: ModuleType  # see base.py for what it holds
     parameters: dict[str, Parameter]
@@ -27,8 +27,8 @@ class Algorithm:
 
 
 @functools.cache
-def load_algorithm(name: str) -> Algorithm:
+def load_algorithm(name: str) -> AlgorithmModule:
     if name.lower() not in ALGORITHMS:
         raise InputError(f"There is no algorithm `{name}`.\n{suggest(name, ALGORITHMS)}")
     module = importlib.import_module(f"{__name__}.{name.lower()}")
-    return Algorithm(name.lower(), module, declared(module.Parameters))
+    return AlgorithmModule(name.lower(), module, declared(module.Parameters))

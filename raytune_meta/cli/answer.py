@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from raytune_meta.cli.terminal import counted, paragraph, table
-from raytune_meta.sweep.failures import digest_of_failures
+from raytune_meta.designs import design_of
+from raytune_meta.sweep.failures import failure_summary
 from raytune_meta.sweep.results import Results, write_outputs
 
 _MOST_ROWS, _LEADERS = 160, 3
@@ -25,18 +26,18 @@ def present(results: Results) -> int:
     if results.tuned:
         print(f"\nTuned settings: {results._folder.best_file}", end="")
     print(f"\nReport: {report}", flush=True)
-    if digest := digest_of_failures(results._data, results._folder):
-        print(f"\n{digest}", file=sys.stderr)
-    return 1 if digest else 0
+    if failures := failure_summary(results._data, results._folder):
+        print(f"\n{failures}", file=sys.stderr)
+    return 1 if failures else 0
 
 
 def _summary(results: Results) -> str:
     summary, sweep = results.summary, results._data.info
-    if summary.empty or sweep.design.kind == "tune":
+    if summary.empty or design_of(sweep).tunes:
         return ""
     file = results._folder.tables / "summary.md"
     problems = {(problem.label, problem.dim): problem for problem in sweep.problems}
-    if sweep.design.kind in ("grid", "oat") and len(summary) <= _MOST_ROWS:
+    if design_of(sweep).lists_levels and len(summary) <= _MOST_ROWS:
         return _table(summary, list(problems))
     if _LEADERS * len(problems) * len(sweep.algorithms) >= min(len(summary), _MOST_ROWS):
         return f"The table of means has {counted(len(summary), 'row')}: see {file}."

@@ -35,6 +35,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
     report = command("report", "stored.report", "print the answer and write the tables and report from what is stored")
     report.add_argument("folder", metavar="DIR")
+    report.add_argument(
+        "--latest", action="store_true", help="report an unfinished sweep, not the one that it replaces"
+    )
     status = command("status", "stored.status", "show how far a sweep has come")
     status.add_argument("folder", metavar="DIR", help="a results folder, or with --address a sweep's name or file")
     status.add_argument("--address", metavar="URL", help="ask the cluster that the sweep was submitted to")

@@ -9,7 +9,7 @@ from raytune_meta import problems
 from raytune_meta.algorithms import ALGORITHMS, load_algorithm
 from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.cli.terminal import table
-from raytune_meta.designs import DESIGNS, load_design
+from raytune_meta.designs import DESIGNS
 from raytune_meta.errors import InputError, suggest
 from raytune_meta.numerics.chaos import MAPS
 from raytune_meta.problems.base import Definition
@@ -23,7 +23,7 @@ def list_all(arguments: argparse.Namespace) -> int:
         "algorithms": lambda: table([[name, _title(load_algorithm(name).description)] for name in ALGORITHMS]),
         "problems": lambda: _suites() + (f"\n\n{_problems(problems.all_definitions())}" if arguments.kind else ""),
         "maps": lambda: table([[name, chaotic.description] for name, chaotic in MAPS.items()]),
-        "designs": lambda: table([[name, _title(load_design(name).__doc__)] for name in DESIGNS]),
+        "designs": lambda: table([[name, _title(DESIGNS[name].description)] for name in DESIGNS]),
     }
     kinds = [arguments.kind] if arguments.kind else sections
     print("\n\n".join(f"{kind.upper()}\n{sections[kind]()}" for kind in kinds))
@@ -36,7 +36,7 @@ def show(arguments: argparse.Namespace) -> int:
         (ALGORITHMS, lambda: _algorithm(name)),
         (problems.SUITES, lambda: f"{name}: {problems.SUITES[name]}\n\n{_problems(problems.suite_members(name))}"),
         (MAPS, lambda: f"{name}: {MAPS[name].description}" + (MAPS[name].caveat and f"\nIt {MAPS[name].caveat}.")),
-        (DESIGNS, lambda: f"{name}: {load_design(name).__doc__}".strip()),
+        (DESIGNS, lambda: f"{name}: {DESIGNS[name].description}".strip()),
     ]
     found = [view() for names, view in views if name in names]
     if not found:

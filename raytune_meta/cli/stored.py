@@ -9,7 +9,7 @@ def report(arguments: argparse.Namespace) -> int:
     from raytune_meta.cli.answer import present
     from raytune_meta.sweep.results import load_results
 
-    present(load_results(arguments.folder))
+    present(load_results(arguments.folder, latest=arguments.latest))
     return 0
 
 
@@ -22,7 +22,7 @@ def status(arguments: argparse.Namespace) -> int:
 
     folder = Folder(arguments.folder)
     is_running = folder.is_claimed()  # first, or a sweep that ends just now would seem to have stopped short
-    data = folder.read_study()
+    data = folder.read_sweep_data()
     runs, planned = data.runs, data.planned_runs
     print(f"{data.info.name}: {len(runs):,} of {counted(planned, 'run')} done ({len(runs) * 100 // planned}%)")
     if len(runs):

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from raytune_meta.cli.terminal import Progress, counted, duration
+from raytune_meta.designs import design_of
 from raytune_meta.errors import InputError, SweepError
 from raytune_meta.spec import Sweep, load_sweep
 
@@ -28,7 +29,7 @@ def sweep(arguments: argparse.Namespace) -> int:
         except SweepError as error:
             if position == len(sweeps) - 1:
                 raise
-            print(f"error: {error}", file=sys.stderr)  # the files after it still get their night
+            print(f"error: {error}", file=sys.stderr)  # and go on to the next file
             status = 1
     return status
 
@@ -36,7 +37,7 @@ def sweep(arguments: argparse.Namespace) -> int:
 def _heading(sweep: Sweep) -> str:
     info = sweep.info
     what = ", ".join(algorithm.label for algorithm in info.algorithms)
-    runs = f"{'at most ' * (info.design.kind == 'tune')}{counted(sweep.planned_runs, 'run')}"
+    runs = f"{'at most ' * design_of(info).adaptive}{counted(sweep.planned_runs, 'run')}"
     return f"{info.name}: {what} on {counted(len(info.problems), 'problem')}, design {info.design.kind}, {runs}"
 
 

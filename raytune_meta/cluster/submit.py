@@ -85,13 +85,13 @@ def fetch(cluster: Cluster, name: str, folder: "Folder") -> int:
     folder.check_usable()
     known, added = folder.fetched_files(), 0
     parcel = cluster.parcel(name, known, folder.DEFINING_FILES)
-    folder.check_definition(parcel.top, f"`{name}` on the cluster")  # before anything is made here
+    manifest = folder.check_definition(parcel.top, f"`{name}` on the cluster")  # before anything is made here
     with folder.claimed() as files:
         if lost := known - folder.fetched_files():  # found damaged just now
             known -= lost
             parcel = cluster.parcel(name, known, folder.DEFINING_FILES)
         while True:
-            added += files.adopt(parcel.runs)
+            added += files.adopt(parcel.runs, manifest)
             if not parcel.files_left:
                 break
             _log.info("%s runs fetched; %s files to go", f"{added:,}", f"{parcel.files_left:,}")

@@ -7,14 +7,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from raytune_meta.execution.sandbox import Sandbox
+from raytune_meta.runs.base import RunGroup
 from raytune_meta.runs.perform import perform
 from raytune_meta.runs.warm_up import warm_up
-from raytune_meta.runs.workload import Columns, Record, RunGroup, Workload, to_columns
+from raytune_meta.runs.workload import Columns, Record, Workload, to_columns
 
 
 class Batch(NamedTuple):
     groups: list[RunGroup]
-    seconds: float  # no run starts after this long, so a wrong guess at run times cannot hold work hostage
+    seconds: float  # no run starts after this long, so that idle workers can take the rest if the estimate was wrong
 
 
 class Runner:
@@ -23,7 +24,7 @@ class Runner:
         self._sandbox = Sandbox(workload)
 
     def run(self, batch: Batch) -> Columns:
-        """The records of the batch's first runs: at least one, and all if time allows."""
+        """Does the batch's first runs: at least one, and all if time allows."""
         deadline = time.perf_counter() + batch.seconds
         records: list[Record] = []
         for group in batch.groups:
@@ -48,7 +49,7 @@ _runners: dict[bytes, Runner] = {}  # of this worker: one, for the sweep in hand
 
 
 def run_pickled(workload: bytes, batch: bytes) -> bytes:
-    """Bytes in and out, so that the relay passes them on without importing any of this."""
+    """Runs a batch. It takes and gives bytes, so that the Ray process passes them on without importing this."""
     if workload not in _runners:
         while _runners:
             _runners.popitem()[1].close()

@@ -25,7 +25,7 @@ from raytune_meta.util.interrupts import before_exit, never_swallowed, uninterru
 
 _log = logging.getLogger("raytune_meta")
 _REACH_SECONDS = 22  # for a first sign of a cluster
-_SILENCE_SECONDS = 120  # after that; the relay reports every second while the head answers
+_SILENCE_SECONDS = 120  # after that; the Ray process reports every second while the head answers
 _START_SECONDS = 300
 _GOOD_NODE_SECONDS = 900  # for an autoscaler to bring one, when all that there are have other code
 _SPARE_BATCHES = 16  # queued beyond what the cores take, which is what tells an autoscaler to grow
@@ -59,7 +59,7 @@ class Executor(Protocol):
 
 
 def start_executor(workload: Workload, workers: int | None, address: str | None) -> Executor:
-    """Returns at once; Ray starts in the background. `address` comes from `cluster_address`."""
+    """Starts Ray in the background, unless `workers` is 0. `address` comes from `cluster_address`."""
     if workers == 0:
         return InProcess(workload)
     return OnRay(workload, workers, address)
@@ -171,7 +171,7 @@ class OnRay:
         try:
             self._child.connection.send(message)
         except OSError:
-            while True:  # the relay has ended, and `collect` raises on reaching the reason
+            while True:  # the Ray process has ended, and `collect` raises on reaching the reason
                 self.collect(1)
 
     def _last_words(self) -> str:

@@ -10,10 +10,11 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from raytune_meta.execution.child import Child, keep_from_children
+from raytune_meta.runs.base import RunGroup
 from raytune_meta.runs.command import KILLED_FROM_OUTSIDE, how_it_ended, tail
-from raytune_meta.runs.perform import perform, users_functions
+from raytune_meta.runs.perform import perform
 from raytune_meta.runs.warm_up import warm_up
-from raytune_meta.runs.workload import Record, RunGroup, Workload
+from raytune_meta.runs.workload import Record, Workload
 from raytune_meta.usercode.bundle import SCRATCH_VARIABLE
 
 _STARTED = "started"
@@ -49,7 +50,7 @@ class Sandbox:
             record, code = Record.of_failure(message, time.perf_counter() - start, "timeout"), None
         except (EOFError, OSError):
             code = child.exit_code(wait=5)
-            cause = "closed its line to the worker" if code is None else how_it_ended(code)
+            cause = "closed its connection to the worker" if code is None else how_it_ended(code)
             message = (
                 f"The Python process crashed: it {cause}.\n{tail(child.log).partition('Extension mod')[0][-1500:]}"
             )
@@ -64,7 +65,7 @@ def _start() -> Child:
 
 
 def _answers(child: Child, timeout: float | None) -> bool:
-    """Also watches the process itself, since one that it forked may keep the line open after its death."""
+    """Waits for a reply. It watches the process too, since a fork of it may keep the connection open."""
     deadline = time.monotonic() + (timeout or float("inf"))
     while not child.connection.poll(min(1.0, max(0.0, deadline - time.monotonic()))):
         if child.exit_code() is not None:
@@ -85,7 +86,7 @@ def main(connection: Connection) -> None:
         os.ftruncate(sys.__stderr__.fileno(), 0)  # type: ignore[union-attr]
         os.lseek(sys.__stderr__.fileno(), 0, os.SEEK_SET)  # type: ignore[union-attr]
         warm_up(workload, [group])
-        for function in users_functions(workload, group):
+        for function in workload.functions(group):
             with contextlib.suppress(Exception, SystemExit):  # the run will meet it again, and report it
                 function.load()
         connection.send(_STARTED)

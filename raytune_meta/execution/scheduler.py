@@ -1,4 +1,4 @@
-"""Cuts jobs into batches from measured run times, and keeps an executor fed."""
+"""Cuts groups of runs into batches from measured run times, and keeps an executor fed."""
 
 import heapq
 import itertools
@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from raytune_meta.execution.batch import Batch
 from raytune_meta.execution.executors import Executor
-from raytune_meta.runs.workload import Columns, RunGroup, joined
+from raytune_meta.runs.base import RunGroup
+from raytune_meta.runs.workload import Columns, joined
 
 _LONGEST_BATCH = 0.5  # seconds; a Ray task costs about 2 ms
 _SHRINKAGE = 12  # how many times shorter the last batches are
@@ -18,7 +19,7 @@ _BATCHES_A_SECOND = 250  # what one driver handles with ease; on large clusters 
 _MOST_RUNS_A_BATCH = 5000
 _TICK_SECONDS = 0.2
 _MOST_GATHERED = 32
-MOST_CELLS_TIMED = 256  # beyond this many, jobs of a kind share one estimate
+MOST_CELLS_TIMED = 256  # beyond this many, groups of a kind share one estimate
 
 
 class Finished(NamedTuple):
@@ -28,7 +29,7 @@ class Finished(NamedTuple):
 
 @dataclass
 class _Queue:
-    """Jobs that are thought to take equally long."""
+    """Groups whose runs are thought to take equally long."""
 
     groups: deque[RunGroup] = field(default_factory=deque)
     runs: int = 0
@@ -49,7 +50,7 @@ class _Queue:
 
 
 class Scheduler:
-    """Times one run of each group, then hands out the slowest first, in batches that shrink towards the end."""
+    """Times one run of each queue, then hands out the slowest first, in batches that shrink towards the end."""
 
     def __init__(self, executor: Executor) -> None:
         self._executor = executor
@@ -71,7 +72,7 @@ class Scheduler:
             yield self._gather(flying)
 
     def _gather(self, flying: dict[int, Batch]) -> Finished | None:
-        """The batches that are ready, as one, since storing costs as much for one batch as for many."""
+        """Joins the batches that are ready, since storing costs as much for one batch as for many."""
         parts: list[Finished] = []
         while flying and len(parts) < _MOST_GATHERED:
             collected = self._executor.collect(0 if parts else _TICK_SECONDS)
@@ -135,7 +136,7 @@ class Scheduler:
 
 
 def _kind(group: RunGroup) -> Hashable:
-    """Equal for one algorithm on one problem, with budgets within a factor of four."""
+    """A key that is equal for one algorithm on one problem, with budgets within a factor of four."""
     iterations, evaluations = group.budget
     population = group.values.get("population")
     size = evaluations or (iterations or 1) * (population if isinstance(population, int) and population else 1)
@@ -143,7 +144,7 @@ def _kind(group: RunGroup) -> Hashable:
 
 
 def _spread_first(groups: Sequence[RunGroup]) -> Iterator[RunGroup]:
-    """A run each from across the design comes first, so that early times and failures stand for the whole."""
+    """Puts single runs from across the design first, so that early times and failures stand for the whole."""
     if len(groups) <= MOST_CELLS_TIMED:
         yield from groups
         return

@@ -1,8 +1,7 @@
-"""A user's function as a problem, and a name that only an external command understands."""
+"""Wraps a user's function as a Problem."""
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,54 +10,6 @@ from numpy.typing import ArrayLike
 from raytune_meta.errors import InputError
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems.base import Problem
-from raytune_meta.usercode.bundle import Bundle
-from raytune_meta.usercode.functions import UserFunction
-from raytune_meta.util.fingerprint import digest
-from raytune_meta.util.revisions import revision
-
-REVISION = 1
-
-
-@dataclass(frozen=True, eq=False)
-class UserProblem:
-    function: UserFunction
-    lower: Array
-    upper: Array
-    constraints: UserFunction | None = None
-    optimum: float | None = None
-    vectorized: bool = False
-    maximize: bool = False
-
-    @property
-    def functions(self) -> list[UserFunction]:
-        return [self.function, self.constraints] if self.constraints else [self.function]
-
-    @property
-    def fingerprint(self) -> str:
-        settings = (self.lower.tolist(), self.upper.tolist(), self.optimum, self.vectorized, self.maximize)
-        functions = (function.fingerprint for function in self.functions)
-        return digest(revision("problems.user", REVISION), repr(settings), *functions)
-
-    def load(self) -> Problem:
-        constraints = self.constraints.load() if self.constraints else None
-        return wrap(
-            self.function.load(), self.lower, self.upper, constraints, self.vectorized, self.maximize, self.optimum
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class Instance:
-    """Handed to a command as `{problem}` and `{dim}`."""
-
-    name: str
-    dim: int
-    bundle: Bundle | None = None  # when the name is a file
-    optimum: float | None = None
-    maximize: bool = False
-
-    @property
-    def fingerprint(self) -> str:
-        return digest(repr((self.name, self.dim, self.optimum, self.maximize, self.bundle and self.bundle.fingerprint)))
 
 
 def box(lower: ArrayLike, upper: ArrayLike, dim: int | None = None) -> tuple[Array, Array]:

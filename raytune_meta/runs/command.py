@@ -1,4 +1,4 @@
-"""Runs an external command and reads its result."""
+"""The kind of algorithm that is an external command, whose result is the last number that it prints."""
 
 import math
 import re
@@ -6,16 +6,21 @@ import shlex
 import signal
 import subprocess
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import IO, Any
 
-from raytune_meta.algorithms.user import PLACEHOLDER, Command
-from raytune_meta.problems.user import Instance
+from raytune_meta.algorithms.parameters import Parameter
+from raytune_meta.errors import InputError
+from raytune_meta.runs.base import Algorithm, RunGroup, Values
 from raytune_meta.runs.objective import Budget, Outcome
-from raytune_meta.runs.workload import BuiltInProblem, ProblemSource, bare_outcome
+from raytune_meta.usercode.bundle import Bundle
+from raytune_meta.util.fingerprint import digest
+from raytune_meta.util.revisions import revision
 
 REVISION = 1
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
+SUPPLIED = ("seed", "problem", "dim", *Budget._fields)  # placeholders that are not parameters
 # Not part of a word or a version; Fortran writes its exponent with D.
 _NUMBER = re.compile(r"(?<![\w.])[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|inf(?:inity)?\b|nan\b)(?!\.?\d)", re.I)
 _TAIL_BYTES = 2**16
@@ -27,17 +32,49 @@ class CommandError(Exception):
     """The command gave no result."""
 
 
-def run_command(
-    command: Command, values: Mapping[str, Any], problem: ProblemSource, budget: Budget, seed: int
-) -> Outcome:
-    assert isinstance(problem, Instance | BuiltInProblem)
-    named = problem if isinstance(problem, Instance) else problem.ref
-    given = {**values, **budget._asdict(), "seed": seed, "problem": named.name, "dim": named.dim}
-    folder = command.bundle.locate(command.folder)
-    if isinstance(problem, Instance) and problem.bundle is not None:
-        here = problem.bundle.locate(problem.bundle.root / next(iter(problem.bundle.files)))
-        given["problem"] = named.name if (folder / named.name).resolve() == here else str(here)
-    arguments = fill(command.arguments, given)
+class Command(Algorithm):
+    is_external = takes_any = True
+    origin = "the command or the files"
+
+    def __init__(self, arguments: tuple[str, ...], label: str, folder: Path, bundle: Bundle) -> None:
+        """It runs in `folder`, and `bundle` holds the files that its arguments name."""
+        self._arguments, self._label, self._folder, self._bundle = arguments, label, folder, bundle
+        self._placeholders = {name for argument in arguments for name in PLACEHOLDER.findall(argument)}
+        self.name = shlex.join(arguments)
+        self.parameters = {name: Parameter(None, "", name=name) for name in sorted(self._placeholders - set(SUPPLIED))}
+        # Braces inside a longer argument may be the program's own.
+        whole = {match[1] for argument in arguments if (match := PLACEHOLDER.fullmatch(argument.rpartition("=")[2]))}
+        self.required = (whole & self.parameters.keys()) | (self._placeholders & {"problem", "dim"})
+        self.fingerprint = digest(digest(*arguments, bundle.fingerprint), revision("runs.command", REVISION))
+
+    @property
+    def label(self) -> str:
+        return self._label
+
+    @property
+    def entry(self) -> dict[str, Any]:
+        return {"command": list(self._arguments)}
+
+    def check(self, values: Values, budget_kind: str, dim: int) -> None:
+        if unfilled := self._placeholders & set(Budget._fields) - {budget_kind}:
+            raise InputError(
+                f"The command has {{{min(unfilled)}}}, but the budget is in {budget_kind}.\nMake them agree."
+            )
+
+    def defaults(self, varied: Collection[str]) -> dict[str, Any]:
+        """None for each, so that the argument of an inactive parameter is left out."""
+        return dict.fromkeys(name for name in varied if name not in Budget._fields)
+
+    def why_unused(self, parameter: str, constrained: bool) -> str:
+        return "" if parameter in self._placeholders else f"The command of `{self.label}` has no {{{parameter}}}"
+
+    def run(self, group: RunGroup, problem: Any, seed: int) -> Outcome:
+        folder = self._bundle.locate(self._folder)
+        supplied = {**group.budget._asdict(), "seed": seed, "problem": problem.name_in(folder), "dim": problem.dim}
+        return Outcome.of_value(_result_of(fill(self._arguments, group.values | supplied), folder), 1)
+
+
+def _result_of(arguments: list[str], folder: Path) -> float:
     # Files rather than pipes, which a child left in the background would hold open.
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         try:
@@ -54,11 +91,11 @@ def run_command(
             cause = how_it_ended(code) if code else "printed NaN" if numbers else "printed no number"
             said = (tail(errors) or tail(output))[-1500:].strip()
             raise CommandError(f"The command {cause}.\n$ {shlex.join(arguments)}\n{said}".strip())
-    return bare_outcome(value, 1)
+    return value
 
 
 def fill(arguments: tuple[str, ...], given: Mapping[str, Any]) -> list[str]:
-    """An argument whose parameter has no value is left out, and so is the flag before a bare one."""
+    """Fills in the placeholders. An argument that has no value is left out, with the flag before it."""
 
     def text(match: re.Match[str]) -> str:
         value = given.get(match[1], match[0])

@@ -1,4 +1,4 @@
-"""One run: drives an algorithm on a problem, owns the budget, the best point so far and the trace."""
+"""The objective as algorithms see it. It keeps a run's budget, its best point so far and its trace."""
 
 import math
 import sys
@@ -8,15 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from raytune_meta.algorithms.base import Schedule, Steps, UntilBetter
 from raytune_meta.algorithms.parameters import declared, parameter
 from raytune_meta.numerics.compiled import Array
-from raytune_meta.numerics.random import new_stream, uniforms
+from raytune_meta.numerics.random import uniforms
 from raytune_meta.problems.base import Problem, noise_stream
 from raytune_meta.runs.trace import Ledger, rank_by_feasibility, total_violation
 
-REVISION = 1
-_DIVERSITY_SAMPLES = 50
+REVISION = 1  # of every built-in algorithm's runs
+DIVERSITY_SAMPLES = 50
 _NEVER_STOP = -math.inf
 
 
@@ -50,6 +49,12 @@ class Outcome(NamedTuple):
     trace_evaluations: Array
     trace_values: Array
     trace_diversity: Array
+
+    @classmethod
+    def of_value(cls, value: float, evaluations: int) -> "Outcome":
+        """An outcome with no point and no trace."""
+        nothing = np.empty(0)
+        return cls(value, 0.0, evaluations, nothing, nothing, nothing, nothing)
 
 
 class BudgetSpent(BaseException):
@@ -100,8 +105,8 @@ class Objective:
     def outcome(self, diversity: list[float] | None = None) -> Outcome:
         value, violation, best_x, trace_evaluations, trace_values = self._ledger.read()
         samples = np.array(diversity or [])
-        if len(samples) > _DIVERSITY_SAMPLES:
-            samples = samples[np.linspace(0, len(samples) - 1, _DIVERSITY_SAMPLES).round().astype(int)]
+        if len(samples) > DIVERSITY_SAMPLES:
+            samples = samples[np.linspace(0, len(samples) - 1, DIVERSITY_SAMPLES).round().astype(int)]
         sign = self._sign
         return Outcome(
             sign * value, violation, self.evaluations, best_x, trace_evaluations, sign * trace_values, samples
@@ -128,54 +133,3 @@ def split_handling(values: Mapping[str, Any]) -> tuple[dict[str, Any], Handling]
     """An algorithm's own parameters, and the handling of constraints."""
     own = {name: value for name, value in values.items() if name not in HANDLING}
     return own, Handling(**{name: value for name, value in values.items() if name in HANDLING})
-
-
-def run_algorithm(
-    module: Any, values: Mapping[str, Any], problem: Problem, budget: Budget, seed: int, *, diversity: bool = False
-) -> Outcome:
-    """One run of a built-in algorithm's module, with checked parameter `values` (the rest at their defaults)."""
-    own, handling = split_handling(values)
-    p = module.Parameters(**own)
-    if hasattr(module, "check"):
-        module.check(p, problem.dim)  # kernels do not test their bounds
-    cost = module.cost(p, problem.dim)
-    if budget.evaluations is not None:
-        schedule = Schedule.for_evaluations(budget.evaluations, cost)
-    else:
-        assert budget.iterations is not None
-        schedule = Schedule(budget.iterations)
-    expected = schedule.total(cost)
-    objective = Objective(problem, handling, seed, budget.evaluations, expected)
-    lower, upper = problem.lower.copy(), problem.upper.copy()  # a read-only array would compile each kernel again
-    steps = module.steps(p, lower, upper, new_stream(seed), schedule)
-    spreads: list[float] = []
-    _drive(_noting_diversity(steps, spreads, expected) if diversity else steps, objective)
-    return objective.outcome(spreads)
-
-
-def _drive(steps: Steps, objective: Objective) -> None:
-    send, fitness = steps.send, objective.fitness
-    try:
-        asked = next(steps)
-        while True:
-            asked = send(objective.fitness_until_better(*asked) if type(asked) is UntilBetter else fitness(asked))  # type: ignore[arg-type]
-    except (StopIteration, BudgetSpent):
-        steps.close()
-
-
-def _noting_diversity(steps: Steps, spreads: list[float], expected: int) -> Steps:
-    """Notes evaluated populations' mean distance to their centroid; single probes are no population.
-
-    It samples twice as often as is kept, because a run may spend less than `expected`.
-    """
-    asked, spent, due, stride = next(steps), 0, 0.0, expected / (2 * _DIVERSITY_SAMPLES)
-    while True:
-        if not isinstance(asked, UntilBetter) and len(asked) > 1 and spent + len(asked) >= due:
-            due += stride
-            spreads.append(float(np.sqrt(np.square(asked - asked.mean(axis=0)).sum(axis=1)).mean()))
-        fitness = yield asked
-        spent += len(fitness)
-        try:
-            asked = steps.send(fitness)
-        except StopIteration:
-            return

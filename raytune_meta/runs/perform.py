@@ -1,8 +1,6 @@
 """One run of any kind of algorithm on any kind of problem, with its failure turned into a record."""
 
 import contextlib
-import dataclasses
-import functools
 import math
 import random
 import sys
@@ -13,16 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from raytune_meta.algorithms import load_algorithm
-from raytune_meta.algorithms.user import Command, UserAlgorithm
-from raytune_meta.problems import load_problem
-from raytune_meta.problems.base import Problem
-from raytune_meta.problems.user import UserProblem
-from raytune_meta.runs.command import CommandError, run_command
-from raytune_meta.runs.function import run_user_algorithm
-from raytune_meta.runs.objective import Outcome, run_algorithm
-from raytune_meta.runs.workload import BuiltInProblem, Record, RunGroup, Workload
-from raytune_meta.usercode.functions import UserFunction
+from raytune_meta.runs.base import RunGroup
+from raytune_meta.runs.command import CommandError
+from raytune_meta.runs.workload import Record, Workload
 
 ONLY_NAN = "The objective returned NaN at every point."
 _PACKAGE = Path(__file__).parents[1]
@@ -32,11 +23,8 @@ _MESSAGE_LENGTH = 4000
 def perform(workload: Workload, group: RunGroup, seed: int) -> Record:
     start = time.perf_counter()
     try:
-        if workload.is_built_in(group):
-            outcome = _outcome(workload, group, seed)
-        else:
-            with _as_users_code_expects(workload, group, seed):
-                outcome = _outcome(workload, group, seed)
+        with contextlib.nullcontext() if workload.is_built_in(group) else _as_users_code_expects(workload, group, seed):
+            outcome = workload.algorithms[group.algorithm].run(group, workload.problems[group.problem], seed)
     except (Exception, SystemExit) as error:
         return Record.of_failure(_explain(error), time.perf_counter() - start)
     seconds = time.perf_counter() - start
@@ -46,24 +34,9 @@ def perform(workload: Workload, group: RunGroup, seed: int) -> Record:
     return Record(outcome, seconds)
 
 
-def users_functions(workload: Workload, group: RunGroup) -> list[UserFunction]:
-    algorithm, problem = workload.algorithms[group.algorithm], workload.problems[group.problem]
-    functions = [algorithm.function] if isinstance(algorithm, UserAlgorithm) else []
-    return functions + (problem.functions if isinstance(problem, UserProblem) else [])
-
-
-@functools.lru_cache(maxsize=256)
-def problem_of(source: BuiltInProblem | UserProblem) -> Problem:
-    if isinstance(source, UserProblem):
-        return source.load()
-    if source.data is None:
-        return load_problem(source.ref)
-    return load_problem(dataclasses.replace(source.ref, data=str(source.data.locate(Path(str(source.ref.data))))))
-
-
 @contextlib.contextmanager
 def seeded_globals(seed: int) -> Iterator[None]:
-    """Much research code draws from the global generators. The caller's own state is put back."""
+    """Seeds the global generators, which much research code draws from, and afterwards puts their state back."""
     python_state, numpy_state = random.getstate(), np.random.get_state()  # noqa: NPY002
     random.seed(seed)
     np.random.seed(seed % 2**32)  # noqa: NPY002
@@ -74,23 +47,11 @@ def seeded_globals(seed: int) -> Iterator[None]:
         np.random.set_state(numpy_state)  # noqa: NPY002
 
 
-def _outcome(workload: Workload, group: RunGroup, seed: int) -> Outcome:
-    algorithm, source = workload.algorithms[group.algorithm], workload.problems[group.problem]
-    if isinstance(algorithm, Command):
-        return run_command(algorithm, group.values, source, group.budget, seed)
-    problem = problem_of(source)
-    if isinstance(algorithm, UserAlgorithm):
-        function = algorithm.function.load()
-        return run_user_algorithm(function, algorithm.signature, group.values, problem, group.budget, seed)
-    module = load_algorithm(algorithm).module
-    return run_algorithm(module, group.values, problem, group.budget, seed, diversity=workload.diversity)
-
-
 @contextlib.contextmanager
 def _as_users_code_expects(workload: Workload, group: RunGroup, seed: int) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         stack.enter_context(contextlib.redirect_stdout(sys.stderr))  # standard output is for results
-        functions = users_functions(workload, group)
+        functions = workload.functions(group)
         for function in functions:
             function.load()  # before seeding: what a module draws on import must not change its first run
         for function in functions:

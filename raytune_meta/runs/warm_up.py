@@ -1,4 +1,4 @@
-"""Compiles the kernels that some jobs need, without calling any code of the user's."""
+"""Compiles the kernels that some runs need, without calling any code of the user's."""
 
 import contextlib
 import dataclasses
@@ -9,15 +9,11 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from raytune_meta.algorithms import load_algorithm
-from raytune_meta.problems.base import Problem
-from raytune_meta.problems.user import Instance
-from raytune_meta.runs.objective import Budget, Handling, Objective, run_algorithm
-from raytune_meta.runs.perform import problem_of
-from raytune_meta.runs.workload import BuiltInProblem, ProblemSource, RunGroup, Workload
-
-_DIM = 3
-_STAND_IN = Problem("warm-up", -np.ones(_DIM), np.ones(_DIM), lambda points: np.square(points).sum(axis=1))
+from raytune_meta.runs.base import RunGroup
+from raytune_meta.runs.builtin import WARM_UP_PROBLEM
+from raytune_meta.runs.objective import Handling, Objective
+from raytune_meta.runs.sources import ProblemSource
+from raytune_meta.runs.workload import Workload
 
 
 class _FirstCompilation(event.Listener):
@@ -34,28 +30,20 @@ class _FirstCompilation(event.Listener):
 
 
 def warm_up(workload: Workload, groups: Iterable[RunGroup], on_compile: Callable[[], None] = lambda: None) -> None:
-    """Cheap to repeat. `on_compile` is called once, if anything is not in the cache."""
+    """Compiles or loads the kernels; cheap to repeat. `on_compile` is called once, if anything is not in the cache."""
     with event.install_listener("numba:compile", _FirstCompilation(on_compile)):
         for group in groups:
             _warm_problem(workload.problems[group.problem])
-            if isinstance(name := workload.algorithms[group.algorithm], str):
-                _warm_algorithm(name, *(item for item in group.values.items() if isinstance(item[1], bool | str)))
-
-
-@functools.cache
-def _warm_algorithm(name: str, *switches: tuple[str, bool | str]) -> None:
-    """Each switch may pick a kernel of its own."""
-    with contextlib.suppress(Exception):  # the real runs will meet it again, and report it
-        run_algorithm(load_algorithm(name).module, dict(switches), _STAND_IN, Budget(iterations=12), 0)
+            workload.algorithms[group.algorithm].warm_up(group.values)
 
 
 @functools.lru_cache(maxsize=1024)
 def _warm_problem(source: ProblemSource) -> None:
-    if isinstance(source, Instance):
-        return
-    with contextlib.suppress(Exception):
-        if isinstance(source, BuiltInProblem):
-            problem = problem_of(source)
+    with contextlib.suppress(Exception):  # the real runs will meet it again, and report it
+        if source.is_built_in:
+            problem = source.load()
+        elif source.functions:
+            problem = dataclasses.replace(WARM_UP_PROBLEM, _constraints=np.copy if source.functions[1:] else None)
         else:
-            problem = dataclasses.replace(_STAND_IN, _constraints=np.copy if source.constraints else None)
+            return
         Objective(problem, Handling(), 0, None, 1).fitness(np.array([problem.lower, problem.upper]))

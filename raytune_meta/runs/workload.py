@@ -8,49 +8,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from raytune_meta.algorithms.user import Command, UserAlgorithm
-from raytune_meta.problems import ProblemRef
-from raytune_meta.problems.user import Instance, UserProblem
-from raytune_meta.runs.objective import Budget, Outcome
-from raytune_meta.usercode.bundle import Bundle
-
-
-@dataclass(frozen=True, eq=False)
-class BuiltInProblem:
-    ref: ProblemRef
-    fingerprint: str
-    data: Bundle | None = None  # the files that it reads from the user's `data:` folder
-
-
-AlgorithmSource = str | UserAlgorithm | Command
-ProblemSource = BuiltInProblem | UserProblem | Instance
+from raytune_meta.runs.base import Algorithm, RunGroup
+from raytune_meta.runs.objective import Outcome
+from raytune_meta.runs.sources import ProblemSource
+from raytune_meta.usercode.functions import UserFunction
 
 
 @dataclass(frozen=True, eq=False)
 class Workload:
     """All that a sweep's runs have in common. It travels to each worker once."""
 
-    algorithms: tuple[AlgorithmSource, ...]
+    algorithms: tuple[Algorithm, ...]
     problems: tuple[ProblemSource, ...]
     timeout: float | None = None
-    diversity: bool = False
     working_folder: Path | None = None  # the driver's, for users' code that opens files by relative path
 
-    def is_built_in(self, group: "RunGroup") -> bool:
-        return isinstance(self.algorithms[group.algorithm], str) and isinstance(
-            self.problems[group.problem], BuiltInProblem
-        )
+    def is_built_in(self, group: RunGroup) -> bool:
+        return self.algorithms[group.algorithm].is_built_in and self.problems[group.problem].is_built_in
 
-
-class RunGroup(NamedTuple):
-    """Some runs of one configuration on one problem."""
-
-    cell: int  # the caller's number for that pair
-    algorithm: int
-    problem: int
-    values: dict[str, Any]
-    budget: Budget
-    seeds: Sequence[int]
+    def functions(self, group: RunGroup) -> list[UserFunction]:
+        """The user's functions that these runs call."""
+        return [*self.algorithms[group.algorithm].functions, *self.problems[group.problem].functions]
 
 
 class Record(NamedTuple):
@@ -63,20 +41,14 @@ class Record(NamedTuple):
 
     @classmethod
     def of_failure(cls, message: str, seconds: float, status: str = "failed", evaluations: int = 0) -> "Record":
-        return cls(bare_outcome(np.nan, evaluations), seconds, status, message)
-
-
-def bare_outcome(value: float, evaluations: int) -> Outcome:
-    """An outcome with no point and no trace."""
-    nothing = np.empty(0)
-    return Outcome(value, 0.0, evaluations, nothing, nothing, nothing, nothing)
+        return cls(Outcome.of_value(np.nan, evaluations), seconds, status, message)
 
 
 Columns = dict[str, Any]  # an array or list for each field; a list-valued field is (all values, lengths)
 
 
 def to_columns(records: Sequence[Record]) -> Columns:
-    """Done by the worker, so that the driver handles a few arrays a batch and no object a run."""
+    """Turns records into columns. Workers do this, so that the driver handles no object for each run."""
     outcomes, seconds, statuses, messages = zip(*records, strict=True)
     columns: Columns = {"seconds": np.array(seconds), "status": list(statuses), "message": list(messages)}
     columns["node"] = [socket.gethostname()] * len(records)

@@ -1,4 +1,4 @@
-"""From a sweep file to a validated, immutable Sweep. Every mistake in the input is reported here."""
+"""From a sweep file to a validated, immutable Sweep. A mistake in the file is reported with its place."""
 
 from raytune_meta.spec.sweep import Sweep, load_sweep
 

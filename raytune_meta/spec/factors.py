@@ -12,11 +12,11 @@ import numpy as np
 
 from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.model import Factor, Value
+from raytune_meta.spec.keys import RANGE, Fields
 from raytune_meta.spec.nodes import Node, canonical
 
 _MAX_LEVELS = 100_000
 _AUTO_LEVELS = 5
-RANGE_KEYS = ("low", "high", "step", "log", "type", "values", "when")
 
 
 def read_value(node: Node, parameter: Parameter) -> Any:
@@ -33,7 +33,7 @@ def read_value(node: Node, parameter: Parameter) -> Any:
 
 
 def read_fixed(node: Node, parameter: Parameter) -> Any:
-    """A user's own parameter may also be fixed at a list, a mapping or null."""
+    """Reads a fixed value. That of a user's own parameter may also be a list, a mapping or null."""
     if parameter.type is not None or isinstance(node.value, bool | int | float | str):
         return read_value(node, parameter)
     try:
@@ -43,8 +43,8 @@ def read_fixed(node: Node, parameter: Parameter) -> Any:
 
 
 def read_factor(node: Node, parameter: Parameter, *, needs_levels: bool) -> Factor:
-    """Without its `when`, which `with_conditions` adds."""
-    fields = node.fields(RANGE_KEYS, "{low: 2, high: 4}") if node.is_mapping else {"values": node}
+    """Reads a varied parameter, apart from its `when`, which `with_conditions` adds."""
+    fields = Fields(node, RANGE, short_for="values")
     fields.pop("when", None)
     if not fields or ("values" in fields and fields["values"].says("auto")):
         return _auto(node, parameter, needs_levels)
@@ -87,12 +87,12 @@ def _auto(node: Node, parameter: Parameter, needs_levels: bool) -> Factor:
     return Factor(parameter.name, kind, None, low, high, parameter.log, parameter.default)  # type: ignore[arg-type]
 
 
-def _range(node: Node, fields: Mapping[str, Node], parameter: Parameter) -> Factor:
+def _range(node: Node, fields: Fields, parameter: Parameter) -> Factor:
     if parameter.options:
         node.fail(f"`{parameter.name}` is {parameter.valid}, so it has no range.\nGive a list, or write `auto`.")
     if missing := [key for key in ("low", "high") if key not in fields]:
         node.fail(f"This range has no `{missing[0]}`.\nWrite it like `{{low: 2, high: 4}}`.")
-    is_log = "log" in fields and fields["log"].flag()
+    is_log = fields.read("log")
     is_whole = _is_whole(fields, parameter)
     low, high = (fields[key].count(at_least=-(2**62)) if is_whole else fields[key].number() for key in ("low", "high"))
     if is_log and low <= 0:
@@ -130,7 +130,7 @@ def _is_whole(fields: Mapping[str, Node], parameter: Parameter) -> bool:
 
 
 def _steps(node: Node, low: float, high: float, is_whole: bool) -> list[Decimal]:
-    """In decimal arithmetic, so that 0.1 + 2 * 0.1 is 0.3 and the last value is not lost to rounding."""
+    """Lists a range's values in decimal arithmetic, so that 0.1 + 2 * 0.1 is 0.3 and the last is not lost."""
     start, stop, step = (Decimal(repr(x)) for x in (low, high, node.count() if is_whole else node.number(above=0)))
     count = math.floor((stop - start) / step) + 1
     if count > _MAX_LEVELS:
@@ -147,7 +147,7 @@ def with_conditions(
     """Adds each factor's `when`, and puts it after those that it depends on. `held`: the other parameters' values."""
     conditioned = {}
     for name, factor in factors.items():
-        clause = nodes[name].fields(RANGE_KEYS, "").get("when") if nodes[name].is_mapping else None
+        clause = Fields(nodes[name], RANGE, short_for="values").get("when")
         when = {}
         for written, node in (clause.entries("when: {strategy: [1]}") if clause else {}).items():
             other = match_name(written, parameters)
@@ -182,7 +182,7 @@ def _check_reachable(node: Node, other: Factor, allowed: tuple[Value, ...]) -> N
 
 
 def match_name(written: str, names: Mapping[str, Any]) -> str | None:
-    """An exact match first: a user's function may have both `f` and `F`."""
+    """Finds a name in any letter case. An exact match wins: a user's function may have both `f` and `F`."""
     return (
         written if written in names else next((name for name in names if canonical(name) == canonical(written)), None)
     )

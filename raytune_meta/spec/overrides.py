@@ -3,11 +3,11 @@
 import dataclasses
 
 from raytune_meta.errors import InputError
+from raytune_meta.spec import keys
 from raytune_meta.spec.nodes import Node, Place, canonical
 from raytune_meta.spec.parsing import parse_text
 from raytune_meta.spec.text import tidy
 
-SYNONYMS = {"algorithms": "algorithm", "problems": "problem", "test_problem": "test_problems"}
 _LONG_FORM = {"design": "kind", "algorithm": "name", "problem": "name"}  # `design: x` is `design: {kind: x}`
 
 
@@ -25,11 +25,11 @@ def apply(document: Node, assignment: str) -> Node:
 
 
 def _same(key: str) -> str:
-    return SYNONYMS.get(canonical(key), canonical(key))
+    return keys.synonyms(keys.SWEEP).get(canonical(key), canonical(key))
 
 
 def _with(node: Node, path: list[str], value: Node, name: str) -> Node:
-    """A changed copy, since an alias may share the node."""
+    """A copy with the value at that path. The node itself stays, since an alias may share it."""
     if not path:
         return value
     step, rest = path[0], path[1:]

@@ -10,17 +10,14 @@ import numpy as np
 from raytune_meta import problems as built_in
 from raytune_meta.model import ProblemInfo
 from raytune_meta.problems.base import Problem
-from raytune_meta.problems.user import Instance, UserProblem, box
-from raytune_meta.runs.workload import BuiltInProblem, ProblemSource
+from raytune_meta.problems.user import box
+from raytune_meta.runs.sources import BuiltInProblem, Instance, ProblemSource, UserProblem
+from raytune_meta.spec.keys import BUILT_IN_PROBLEM, INSTANCE, OWN_PROBLEM, Fields
 from raytune_meta.spec.nodes import Node
 from raytune_meta.spec.references import Surroundings, is_function
 from raytune_meta.usercode.bundle import Bundle
 
 MAX_COORDINATES = 100_000_000
-BUILT_IN_KEYS = ("name", "dim", "shift", "data", "label")
-FUNCTION_KEYS = ("function", "lower", "upper", "dim", "label", "optimum", "constraints", "vectorized", "maximize")
-INSTANCE_KEYS = ("name", "dim", "label", "optimum", "maximize")
-_SYNONYMS = {"maximise": "maximize", "vectorised": "vectorized"}
 _SHIFTED = "_shifted"
 
 
@@ -68,13 +65,13 @@ def _dims(fields: Mapping[str, Node]) -> list[int | None]:
 
 
 def _built_ins(node: Node, dims: Sequence[int | None], surroundings: Surroundings) -> list[Entry]:
-    fields = node.fields(BUILT_IN_KEYS, "{name: sphere}") if node.is_mapping else {"name": node}
+    fields = Fields(node, BUILT_IN_PROBLEM, short_for="name")
     if "name" not in fields:
         node.fail("A problem has a `name` or a `function`.\nWrite it like `{name: sphere, dim: 50}`.")
     if isinstance(given := fields["name"].value, Problem):
         node.fail(f"A sweep takes a built-in problem by name.\nWrite {{'name': '{given.name}', 'dim': {given.dim}}}.")
     name, own_dims = fields["name"].text().lower(), _dims(fields)
-    shift = name.endswith(_SHIFTED) or ("shift" in fields and fields["shift"].flag())
+    shift = name.endswith(_SHIFTED) or fields.read("shift")
     name = name.removesuffix(_SHIFTED)
     data = str(surroundings.path(fields["data"])) if "data" in fields else None
     with node.blamed():
@@ -88,12 +85,12 @@ def _built_ins(node: Node, dims: Sequence[int | None], surroundings: Surrounding
             refs = [built_in.make_ref(name, None, shift, data, dim) for dim in dims]
     if "label" in fields and name in built_in.SUITES:
         fields["label"].fail("A suite's members cannot share one label.\nRemove `label`.")
-    label = fields["label"].text() if "label" in fields else None
+    label = fields.read("label")
     return [Entry(node, label or ref.name + _SHIFTED * ref.shift, ref.dim, ref) for ref in dict.fromkeys(refs)]
 
 
 def _functions(node: Node, dims: Sequence[int | None], surroundings: Surroundings) -> list[Entry]:
-    fields = node.fields(FUNCTION_KEYS, "", _SYNONYMS | {"name": "function"})
+    fields = Fields(node, OWN_PROBLEM)
     if missing := [key for key in ("function", "lower", "upper") if key not in fields]:
         node.fail(
             f"This problem has no `{missing[0]}`.\nWrite `{{function: model.py:cost, lower: -5, upper: 5, dim: 4}}`."
@@ -101,7 +98,6 @@ def _functions(node: Node, dims: Sequence[int | None], surroundings: Surrounding
     lower, upper = (_bound(fields[key]) for key in ("lower", "upper"))
     function = surroundings.function(fields["function"])
     constraints = surroundings.function(fields["constraints"]) if "constraints" in fields else None
-    vectorized = "vectorized" in fields and fields["vectorized"].flag()
     has_lists = isinstance(lower, list) or isinstance(upper, list)
     entries = []
     for dim in _dims(fields) or ([None] if has_lists else [dim or 30 for dim in dims]):
@@ -109,8 +105,8 @@ def _functions(node: Node, dims: Sequence[int | None], surroundings: Surrounding
             node.fail(f"Population times dimension may not pass the limit of {MAX_COORDINATES:,}.\nLower `dim`.")
         with node.blamed():
             low, high = box(lower, upper, dim)
-        problem = UserProblem(function, low, high, constraints, vectorized=vectorized, **_sense(fields))
-        entries.append(Entry(node, fields["label"].text() if "label" in fields else function.name, low.size, problem))
+        problem = UserProblem(function, low, high, constraints, vectorized=fields.read("vectorized"), **_sense(fields))
+        entries.append(Entry(node, fields.read("label") or function.name, low.size, problem))
     return entries
 
 
@@ -118,26 +114,25 @@ def _bound(node: Node) -> float | list[float]:
     return [item.number() for item in node.items()] if isinstance(node.value, list) else node.number()
 
 
-def _sense(fields: Mapping[str, Node]) -> dict[str, Any]:
-    optimum = float(fields["optimum"].number()) if "optimum" in fields else None
-    return {"optimum": optimum, "maximize": "maximize" in fields and fields["maximize"].flag()}
+def _sense(fields: Fields) -> dict[str, Any]:
+    return {key: fields.read(key) for key in ("optimum", "maximize")}
 
 
 def _instances(node: Node, dims: Sequence[int | None], surroundings: Surroundings) -> list[Entry]:
-    fields = node.fields(INSTANCE_KEYS, "", _SYNONYMS) if node.is_mapping else {"name": node}
+    fields = Fields(node, INSTANCE, short_for="name")
     if "name" not in fields:
         node.fail("A command's problem has a `name`.\nWrite it like `{name: graph.txt, optimum: 0}`.")
     name = fields["name"].text()
     file = surroundings.existing_file(name)
     with node.blamed():
         bundle = None if file is None else Bundle.of(surroundings.folder, [file])
-    label = fields["label"].text() if "label" in fields else name
+    label = fields.read("label") or name
     sizes = [dim or 0 for dim in _dims(fields) or dims]
     return [Entry(node, label, dim, Instance(name, dim, bundle, **_sense(fields))) for dim in sizes]
 
 
 def with_shifted_twins(entries: Sequence[Entry], node: Node) -> list[Entry]:
-    """For the audit of centre bias: each problem that can move is also run with its optimum moved."""
+    """Adds a shifted copy of each problem that can be shifted, to test for centre bias."""
     by_source = {entry.source: entry for entry in entries}
     for entry in entries:
         ref = entry.source
@@ -164,7 +159,7 @@ def build(entry: Entry) -> tuple[ProblemSource, ProblemInfo]:
     with entry.node.blamed():
         problem = built_in.load_problem(source)
         data = None if source.data is None else Bundle.of(Path(source.data), built_in.data_files(source))
-        built = BuiltInProblem(source, built_in.problem_fingerprint(source), data)
+        built = BuiltInProblem(source, data)
     return built, dataclasses.replace(
         placed,
         optimum=None if problem.optimum is None else float(problem.optimum),

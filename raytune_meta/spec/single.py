@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from raytune_meta.algorithms import load_algorithm
 from raytune_meta.algorithms.parameters import Parameter
-from raytune_meta.algorithms.user import UserAlgorithm
 from raytune_meta.designs.base import Request
 from raytune_meta.errors import InputError, suggest
 from raytune_meta.runs.objective import HANDLING
@@ -36,7 +34,7 @@ def one_run_sweep(
 def one_run_of(
     file: Path, algorithm: str, problem: str, dim: str | None, assignments: Sequence[str]
 ) -> tuple[Sweep, Request]:
-    """The algorithm and the problem are labels in a sweep file."""
+    """Picks one run from a sweep file, in which the algorithm and the problem are labels."""
     sweep = load_sweep(file)
     labels = [each.label for each in sweep.info.algorithms]
     if algorithm not in labels:
@@ -49,11 +47,7 @@ def one_run_of(
     position = labels.index(algorithm)
     info, source = sweep.info.algorithms[position], sweep.workload.algorithms[position]
     known_parameters = {name: Parameter(None, "", name=name) for name in (*info.fixed, *(f.name for f in info.factors))}
-    known_parameters |= HANDLING | BUDGETS
-    if isinstance(source, str | UserAlgorithm):
-        known_parameters |= (
-            load_algorithm(source).parameters if isinstance(source, str) else source.signature.parameters
-        )
+    known_parameters |= {**HANDLING, **BUDGETS, **source.parameters}
     values = {}
     for written, node in map(parse_assignment, assignments):
         name = match_name(written, known_parameters)

@@ -1,4 +1,4 @@
-"""A Sweep back as a sweep file, with every default spelt out and paths that work from the results folder."""
+"""Writes a Sweep as a sweep file, with every default spelt out and paths that work from the results folder."""
 
 import dataclasses
 import re
@@ -8,10 +8,8 @@ from typing import Any
 
 import yaml
 
-from raytune_meta.algorithms.user import Command
-from raytune_meta.model import AlgorithmInfo, Factor, ProblemInfo
-from raytune_meta.problems.user import Instance
-from raytune_meta.runs.workload import AlgorithmSource, BuiltInProblem, ProblemSource
+from raytune_meta.model import AlgorithmInfo, Factor
+from raytune_meta.runs.base import Algorithm
 from raytune_meta.spec.sweep import Sweep
 
 
@@ -50,10 +48,9 @@ def _dump(document: Mapping[str, Any]) -> str:
 
 def _document(sweep: Sweep) -> dict[str, Any]:
     sweep_info, workload = sweep.info, sweep.workload
-    problems = [
-        (info, _problem(info, source)) for info, source in zip(sweep_info.problems, workload.problems, strict=True)
-    ]
-    has_commands = any(isinstance(source, Command) for source in workload.algorithms)
+    sources = zip(sweep_info.problems, workload.problems, strict=True)
+    problems = [(info, _without_blanks(**source.entry(info.label))) for info, source in sources]
+    has_commands = any(algorithm.is_external for algorithm in workload.algorithms)
     return _without_blanks(
         name=sweep_info.name,
         base=str(sweep.surroundings.folder) if has_commands else None,
@@ -74,10 +71,9 @@ def _without_blanks(**entries: Any) -> dict[str, Any]:
     return {key: value for key, value in entries.items() if value is not False and value not in (None, [], {})}
 
 
-def _algorithm(info: AlgorithmInfo, source: AlgorithmSource) -> dict[str, Any]:
-    what = {"command": list(source.arguments)} if isinstance(source, Command) else {"name": info.name}
+def _algorithm(info: AlgorithmInfo, algorithm: Algorithm) -> dict[str, Any]:
     vary = {factor.name: _factor(factor) for factor in info.factors}
-    return _without_blanks(**what, label=info.label, fixed=dict(info.fixed), vary=vary)
+    return _without_blanks(**algorithm.entry, label=info.label, fixed=dict(info.fixed), vary=vary)
 
 
 def _factor(factor: Factor) -> Any:
@@ -85,24 +81,3 @@ def _factor(factor: Factor) -> Any:
     if factor.levels is not None:
         return {"values": list(factor.levels), "when": when} if when else list(factor.levels)
     return _without_blanks(low=factor.low, high=factor.high, type=factor.kind, log=factor.log, when=when)
-
-
-def _problem(info: ProblemInfo, source: ProblemSource) -> dict[str, Any]:
-    if isinstance(source, BuiltInProblem):
-        ref, label = source.ref, None if info.label == source.ref.name else info.label
-        return _without_blanks(name=ref.name, dim=ref.dim, shift=ref.shift, data=ref.data, label=label)
-    common = {"dim": info.dim or None, "label": info.label, "optimum": source.optimum, "maximize": source.maximize}
-    if isinstance(source, Instance):
-        return _without_blanks(name=source.name, **common)
-    lower, upper = (
-        side.tolist() if (side != side[0]).any() else side[0].item() for side in (source.lower, source.upper)
-    )
-    constraints = source.constraints and source.constraints.reference
-    return _without_blanks(
-        function=source.function.reference,
-        lower=lower,
-        upper=upper,
-        constraints=constraints,
-        vectorized=source.vectorized,
-        **common,
-    )

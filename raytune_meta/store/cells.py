@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,6 +36,7 @@ class Plan(NamedTuple):
     info: SweepInfo
     cells: pa.Table
     planned_runs: int  # more than the cells hold while an adaptive design is still choosing
+    fingerprints: Mapping[str, Sequence[str]] = {}  # of the `algorithms` and the `problems`, in their order
 
 
 def cell_table(cells: Sequence[Cell]) -> pa.Table:
@@ -58,7 +59,8 @@ def run_keys(cell_hashes: pa.Array, seeds: pa.Array) -> pa.Array:
 
 
 def write_plan(path: Path, plan: Plan) -> None:
-    header = json.dumps({"outline": dataclasses.asdict(plan.info), "planned_runs": plan.planned_runs})
+    parts = {"outline": dataclasses.asdict(plan.info), "planned_runs": plan.planned_runs}
+    header = json.dumps(parts | {"fingerprints": plan.fingerprints})
     with replacing(path, durable=True) as temporary:
         pq.write_table(plan.cells.replace_schema_metadata({"sweep": header}), temporary, compression="zstd")
 
@@ -67,7 +69,8 @@ def read_plan(path: Path) -> Plan:
     with pq.ParquetFile(path) as file:
         table = file.read()
     header = json.loads(table.schema.metadata[b"sweep"])
-    return Plan(_sweep_info(header["outline"]), table.replace_schema_metadata(), header["planned_runs"])
+    info, cells = _sweep_info(header["outline"]), table.replace_schema_metadata()
+    return Plan(info, cells, header["planned_runs"], header.get("fingerprints", {}))
 
 
 def _sweep_info(data: dict[str, Any]) -> SweepInfo:

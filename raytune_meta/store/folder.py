@@ -1,12 +1,9 @@
 """A results folder: recognising one, claiming it for a sweep, and the files at its top."""
 
 import contextlib
-import datetime
+import copy
 import errno
-import importlib.metadata
-import json
 import os
-import platform
 import re
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,16 +15,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from raytune_meta import __version__
 from raytune_meta.errors import InputError, SweepError
 from raytune_meta.model import SweepData
 from raytune_meta.store.cells import Plan, read_plan, write_plan
-from raytune_meta.store.runs import RunFiles, holds_runs, original_names
-from raytune_meta.store.schema import BULKY, FORMAT_NAME, FORMAT_VERSION, writing_options
+from raytune_meta.store.manifest import combined, new_manifest, parse_manifest
+from raytune_meta.store.runs import RunFiles, holds_runs, original_names, runs_left_out
+from raytune_meta.store.schema import BULKY, writing_options
 from raytune_meta.util.files import TEMPORARY_PATTERN, replacing, write_atomically
 from raytune_meta.util.interrupts import before_exit
 
-_PACKAGES = ("numpy", "numba", "scipy", "pandas", "pyarrow", "optuna", "ray", "cmaes")
 _HARMLESS = (".lock", ".DS_Store", ".gitkeep", TEMPORARY_PATTERN)
 _TEMPORARY_NAME = re.compile(r"\.[0-9a-f]{12}\.partial")
 _FLAT_ROWS_AT_ONCE = 50_000
@@ -85,13 +81,16 @@ class Folder:
             raise InputError(f"{self.path} cannot be written: {error.strerror}.\nChoose another `--out`.") from None
         with lock:
             self._remove_leftovers()
-            write_atomically(self._manifest, json.dumps(_new_manifest(), indent=2) + "\n", durable=True)
+            if self._read_manifest() is None:  # once, since it speaks for the files of runs that name no versions
+                write_atomically(self._manifest, new_manifest(), durable=True)
             self.runs.mkdir(exist_ok=True)
             files = RunFiles(self.runs, set_aside=self.path / "set_aside")
             with before_exit(files.flush):
                 yield files
 
     def is_claimed(self) -> bool:
+        if not self._lock.exists():  # locking would make it, and its folder
+            return False
         try:
             with filelock.FileLock(self._lock, timeout=0):
                 return False
@@ -100,39 +99,68 @@ class Folder:
         except OSError:
             return False  # a read-only copy
 
-    def write_plan(self, plan: Plan) -> None:
+    def start_plan(self, plan: Plan, sweep_text: str, files: RunFiles) -> tuple[Plan, int] | None:
+        """Makes this the folder's sweep. If it leaves out runs of the one before, gives that plan and their number.
+
+        That plan is then kept, and readers get it, until `drop_earlier_plan`.
+        """
+        last = self.earlier() if self.earlier()._plan.exists() else self
+        before = last._plan_if_readable()
+        left_out = 0 if before is None else runs_left_out(before, plan, files)
+        if left_out and last is self:
+            if self.sweep_file.exists():
+                write_atomically(self.earlier().sweep_file, self.sweep_file.read_bytes())
+            write_atomically(self.earlier()._plan, self._plan.read_bytes(), durable=True)
+        write_atomically(self.sweep_file, sweep_text)
+        self.write_plan(plan, files)
+        return (before, left_out) if before is not None and left_out else None
+
+    def write_plan(self, plan: Plan, files: RunFiles) -> None:
         write_plan(self._plan, plan)
+        earlier = self.earlier()._plan_if_readable()
+        if earlier is None or not runs_left_out(earlier, plan, files):
+            self.drop_earlier_plan()
+
+    def drop_earlier_plan(self) -> None:
+        for path in (self.earlier()._plan, self.earlier().sweep_file):
+            path.unlink(missing_ok=True)
+
+    def earlier(self) -> "Folder":
+        """This folder as the sweep before the present one left it."""
+        view = copy.copy(self)
+        view.sweep_file, view._plan = self.path / "earlier_sweep.yaml", self.path / "earlier_plan.parquet"
+        return view
 
     def fetched_files(self) -> set[str]:
         """The names of another folder's files of runs that need not be brought here again."""
         return original_names(self.runs)
 
-    def check_definition(self, files: Mapping[str, bytes], whose: str) -> None:
-        """Refuses another folder's DEFINING_FILES unless this version knows their format."""
-        if _parse_manifest(files.get(self._manifest.name, b""), whose) is None:
+    def check_definition(self, files: Mapping[str, bytes], whose: str) -> dict[str, Any]:
+        """Gives the manifest among another folder's DEFINING_FILES, if this version knows their format."""
+        if (manifest := parse_manifest(files.get(self._manifest.name, b""), whose)) is None:
             raise SweepError(f"{whose} has no results yet.\n`status` shows whether it is running.")
+        return manifest
 
     def write_definition(self, files: Mapping[str, bytes]) -> None:
         """Makes another folder's sweep the present one here."""
         if not files.keys() >= set(self.DEFINING_FILES):
             raise SweepError("The sweep is only just starting, or was stopped as it did.\n`status` tells which.")
-        for name in self.DEFINING_FILES:
-            write_atomically(self.path / name, files[name], durable=True)
+        for path in (self.sweep_file, self._plan):
+            write_atomically(path, files[path.name], durable=True)
+        self.drop_earlier_plan()
 
-    def read_study(self, files: RunFiles | None = None) -> SweepData:
+    def read_sweep_data(self, files: RunFiles | None = None) -> SweepData:
         from raytune_meta.store.rows import finished_runs
 
         manifest = self._read_manifest()
         if manifest is None:
             what = "is not a results folder" if self.path.exists() else "does not exist"
             raise InputError(f"{self.path} {what}.\nName the folder that a sweep wrote, such as results/csa_alpha.")
-        try:
-            plan = read_plan(self._plan)
-        except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
+        if (plan := self._plan_if_readable()) is None:
             raise InputError(
                 f"{self._plan} is missing or damaged, or the sweep is only just starting.\n"
                 "Run the sweep again: it rebuilds that file, and keeps every stored run."
-            ) from None
+            )
         stored = files or RunFiles(self.runs)
         runs, file_numbers, row_numbers = finished_runs(plan, stored)
 
@@ -140,10 +168,11 @@ class Folder:
             chosen = np.asarray(rows, dtype=np.intp)
             return stored.bulky(file_numbers[chosen], row_numbers[chosen])
 
-        return SweepData(plan.info, runs, plan.planned_runs, traces, manifest)
+        made_by = [stored.environments[number] or manifest for number in np.unique(file_numbers)]
+        return SweepData(plan.info, runs, plan.planned_runs, traces, combined(made_by or [manifest]))
 
     def write_flat_runs(self, sweep_data: SweepData) -> None:
-        """In slices, so that the traces of a large sweep are never all in memory."""
+        """Writes `results.parquet` in slices, so that a large sweep's traces are never all in memory."""
         runs = sweep_data.runs
         mixed = [name for name in runs if runs[name].dtype == object and runs[name].dropna().map(type).nunique() > 1]
         texts = {name: runs[name].map(str, na_action="ignore") for name in mixed}  # a Parquet column has one type
@@ -162,42 +191,22 @@ class Folder:
             for start in range(0, len(light), _FLAT_ROWS_AT_ONCE):
                 writer.write_table(piece(start))
 
+    def _plan_if_readable(self) -> Plan | None:
+        try:
+            return read_plan(self._plan)
+        except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
+            return None
+
     def _read_manifest(self) -> dict[str, Any] | None:
         try:
-            return _parse_manifest(self._manifest.read_bytes(), str(self.path))
+            return parse_manifest(self._manifest.read_bytes(), str(self.path))
         except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
             return None
 
     def _remove_leftovers(self) -> None:
-        """Half-written files of a process that was killed."""
+        """Deletes the half-written files of a process that was killed."""
         for path in [*self.path.glob(TEMPORARY_PATTERN), *self.path.glob(f"*/{TEMPORARY_PATTERN}")]:
             with contextlib.suppress(OSError):
                 is_ours = _TEMPORARY_NAME.fullmatch(path.name)
                 if is_ours and (path.parent == self.runs or time.time() - path.stat().st_mtime > _ABANDONED_SECONDS):
                     path.unlink()
-
-
-def _parse_manifest(data: bytes, whose: str) -> dict[str, Any] | None:
-    try:
-        manifest = json.loads(data)
-    except ValueError:
-        return None
-    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT_NAME:
-        return None
-    if manifest.get("format_version") != FORMAT_VERSION:
-        raise InputError(
-            f"{whose} is in results format {manifest.get('format_version')}, newer than the format "
-            f"{FORMAT_VERSION} that raytune_meta {__version__} knows.\nUpgrade raytune_meta; nothing was touched."
-        )
-    return manifest
-
-
-def _new_manifest() -> dict[str, Any]:
-    versions = {name: importlib.metadata.version(name) for name in _PACKAGES}
-    return {
-        "format": FORMAT_NAME,
-        "format_version": FORMAT_VERSION,
-        "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
-        "packages": {"raytune_meta": __version__, "python": platform.python_version(), **versions},
-        "machine": {"system": platform.system(), "architecture": platform.machine(), "cores": os.cpu_count()},
-    }

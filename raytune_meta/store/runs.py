@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import json
 import logging
 import re
 import secrets
@@ -16,6 +17,8 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from raytune_meta.errors import SweepError
+from raytune_meta.store.cells import Plan, one_row_a_run
+from raytune_meta.store.manifest import Environment, combined, this_environment
 from raytune_meta.store.schema import BULKY, MEASURED, RUNS, writing_options
 from raytune_meta.util.files import replacing
 from raytune_meta.util.interrupts import uninterrupted
@@ -39,6 +42,8 @@ class RunFiles:
         """Files that are damaged or not ours are named, and moved to `set_aside` if that is given."""
         self._folder = folder
         self._files: list[Path] = []
+        self.environments: list[Environment | None] = []  # that made each file; None for those of version 0.1.0
+        self._environment = this_environment() if set_aside else {}
         self._index = [_INDEXED.empty_table()]
         self._buffer: list[pa.Table] = []
         self._buffered_bytes = 0
@@ -84,18 +89,18 @@ class RunFiles:
             self._start_writing()
 
     def flush(self) -> None:
-        """Every appended run is on disk and in the index when this returns."""
+        """Puts every appended run on disk and in the index."""
         self._start_writing()
         self._finish_writing()
 
     def _start_writing(self) -> None:
-        """On a thread, so that workers are fed while the disk is busy."""
+        """Writes the buffer on a thread, so that workers are fed while the disk is busy."""
         with uninterrupted():  # so that these rows are neither dropped nor written twice
             self._finish_writing()
             if self._buffer:
                 runs, self._buffer, self._buffered_bytes = pa.concat_tables(self._buffer), [], 0
                 self._written, writer = time.monotonic(), ThreadPoolExecutor(1)
-                self._writing = writer.submit(self._write, runs, f"{secrets.token_hex(4)}.parquet")
+                self._writing = writer.submit(self._write, runs, f"{secrets.token_hex(4)}.parquet", self._environment)
                 writer.shutdown(wait=False)
 
     def _finish_writing(self) -> None:
@@ -104,7 +109,7 @@ class RunFiles:
             if writing is not None:
                 writing.result()
 
-    def adopt(self, files: Mapping[str, bytes]) -> int:
+    def adopt(self, files: Mapping[str, bytes], manifest: Environment) -> int:
         """Adds the runs in another folder's files that are missing here, or that failed here and not there."""
         tables = {}
         for name in sorted(filter(_NAME.fullmatch, files)):
@@ -120,11 +125,12 @@ class RunFiles:
         is_wanted, start = mends.fill_null(True), 0
         for name, table in tables.items():
             if len(wanted := table.filter(is_wanted.slice(start, len(table)))):
-                self._write(wanted, name)
+                self._write(wanted, name, _environment_of(table) or combined([manifest]))
             start += len(table)
         return pc.sum(is_wanted, min_count=0).as_py()
 
-    def _write(self, runs: pa.Table, suffix: str) -> None:
+    def _write(self, runs: pa.Table, suffix: str, environment: Environment) -> None:
+        runs = runs.replace_schema_metadata({"environment": json.dumps(environment)})
         path = self._folder / f"{self._last_number + 1:08d}-{suffix}"
         with replacing(path, durable=True) as temporary:
             pq.write_table(runs, temporary, write_page_checksum=True, **writing_options(runs.schema))
@@ -136,6 +142,18 @@ class RunFiles:
         light = runs.select(["key", *MEASURED]).combine_chunks()
         self._index.append(pa.table([*light.columns, *places], schema=_INDEXED))
         self._files.append(path)
+        self.environments.append(_environment_of(runs))
+
+
+def runs_left_out(old: Plan, new: Plan, files: RunFiles) -> int:
+    """Counts the stored, successful runs of one plan that the other does not ask for."""
+    before, now = (one_row_a_run(plan.cells)["key"] for plan in (old, new))
+    dropped = pc.unique(before.filter(pc.invert(pc.is_in(before, value_set=now))))
+    return pc.sum(pc.equal(files.lookup(dropped)["status"], "ok"), min_count=0).as_py()
+
+
+def _environment_of(runs: pa.Table) -> Environment | None:
+    return json.loads((runs.schema.metadata or {}).get(b"environment", "null"))
 
 
 def holds_runs(folder: Path) -> bool:
@@ -163,6 +181,7 @@ def _read(source: Path | pa.BufferReader, columns: Sequence[str] | None) -> pa.T
             table = file.read(columns, use_threads=False)
             if len(table) != file.metadata.num_rows:
                 raise _DamagedError("some of its rows are missing")
+            _environment_of(table)  # no checksum covers it
             return table
     except (OSError, ValueError, pa.ArrowException) as error:
         if isinstance(error, MemoryError) or getattr(error, "errno", None) in _NOT_THE_FILES_FAULT:

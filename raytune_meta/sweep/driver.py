@@ -10,25 +10,26 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from raytune_meta import designs
+from raytune_meta.analysis.wording import counted
+from raytune_meta.designs import design_of
 from raytune_meta.designs.base import Request, Rounds
 from raytune_meta.errors import InputError, SweepError
 from raytune_meta.execution.address import cluster_address
 from raytune_meta.execution.executors import Executor, start_executor
 from raytune_meta.execution.scheduler import Scheduler
 from raytune_meta.model import SweepInfo
+from raytune_meta.runs.base import RunGroup
 from raytune_meta.runs.warm_up import warm_up
-from raytune_meta.runs.workload import RunGroup
 from raytune_meta.spec import Sweep, load_sweep
 from raytune_meta.spec.writing import resolved_text
 from raytune_meta.store.cells import Plan
 from raytune_meta.store.folder import Folder
 from raytune_meta.store.rows import with_bulky
 from raytune_meta.store.runs import RunFiles
-from raytune_meta.sweep.failures import Watch, digest_of_failures
+from raytune_meta.sweep.changes import why_not_reused
+from raytune_meta.sweep.failures import EarlyStop, failure_summary
 from raytune_meta.sweep.plan import Planner, Round
 from raytune_meta.sweep.results import Results, import_writers, write_outputs
-from raytune_meta.util.files import write_atomically
 
 Progress = Callable[[int, int], None]  # called with the runs done and the runs planned
 _log = logging.getLogger("raytune_meta")
@@ -43,15 +44,26 @@ def run_sweep(
     retry_failed: bool = False,
     progress: Progress | None = None,
 ) -> Results:
-    """Runs what `out` (default `results/NAME`) lacks of a sweep file or dict, and writes the tables and report.
+    """Runs what a sweep's folder lacks, and writes the tables and the report.
 
-    `workers` defaults to every core, and 0 runs in this process; `address` names a Ray cluster. Failed runs are
-    rows of the results, and a warning. Raises InputError before any run, or SweepError if the sweep cannot finish.
+    Args:
+        sweep: The path of a sweep file, or a dict with the same keys.
+        out: The results folder; by default `results/NAME`.
+        workers: How many cores to use; by default all. With 0 it runs in this process, without Ray.
+        address: A Ray cluster to run on.
+        retry_failed: Tries failed and timed-out runs again.
+        progress: Called with the runs done and the runs planned.
+
+    Failed runs are rows of the results, and a warning. Bad input raises InputError before any run, and a sweep that
+    cannot finish raises SweepError. For example:
+
+        results = run_sweep({"algorithm": "pso", "problem": "rastrigin", "vary": {"w": [0.4, 0.7]}})
+        print(*results.findings, sep="\\n")
     """
     results = execute(load_sweep(sweep), out, workers, address, retry_failed=retry_failed, progress=progress)
     write_outputs(results)
-    if digest := digest_of_failures(results._data, results._folder):
-        _log.warning(digest)
+    if summary := failure_summary(results._data, results._folder):
+        _log.warning(summary)
     return results
 
 
@@ -74,26 +86,38 @@ def execute(
             _log.warning(warning)
         for note in sweep.notes:
             _log.info(note)
-        write_atomically(folder.sweep_file, resolved_text(sweep))
-        rounds, cells = designs.rounds(sweep.info), []
+        rounds, cells = design_of(sweep.info).rounds(sweep.info), []
         requests = next(rounds, None)
         while requests is not None:
             this_round = Round(planner, requests)
             cells.append(this_round.cells)
-            folder.write_plan(Plan(sweep.info, pa.concat_tables(cells), sweep.planned_runs))
+            plan = Plan(sweep.info, pa.concat_tables(cells), sweep.planned_runs, planner.fingerprints)
+            if len(cells) > 1:
+                folder.write_plan(plan, files)
+            else:
+                _start(sweep, plan, folder, files, this_round)
             if not work.complete(this_round, retry_failed):
-                digest = digest_of_failures(folder.read_study(files), folder)
-                raise SweepError(f"The sweep was stopped early, because its first runs all failed alike.\n{digest}")
+                summary = failure_summary(folder.read_sweep_data(files), folder)
+                raise SweepError(f"The sweep was stopped early, because its first runs all failed alike.\n{summary}")
             requests = _next_round(sweep.info, rounds, files, this_round)
         if work.done != sweep.planned_runs:  # an adaptive design needed fewer than it might have
-            folder.write_plan(Plan(sweep.info, pa.concat_tables(cells), work.done))
+            folder.write_plan(plan._replace(planned_runs=work.done), files)
+        folder.drop_earlier_plan()
         if not work.has_run:
             _log.info("All %s runs are already in %s.", f"{work.done:,}", folder.path)
-        return Results(folder, folder.read_study(files))
+        return Results(folder, folder.read_sweep_data(files))
+
+
+def _start(sweep: Sweep, plan: Plan, folder: Folder, files: RunFiles, first: Round) -> None:
+    left_out = folder.start_plan(plan, resolved_text(sweep), files)
+    if left_out and files.lookup(first.keys)["status"].null_count:
+        earlier, count = left_out
+        why = why_not_reused(earlier, plan, sweep.workload)
+        _log.warning("%s in %s cannot be reused, because %s.", counted(count, "stored run"), folder.path, why)
 
 
 def _next_round(sweep_info: SweepInfo, rounds: Rounds, files: RunFiles, last: Round) -> list[Request] | None:
-    if not designs.is_adaptive(sweep_info):
+    if not design_of(sweep_info).adaptive:
         return None
     runs = files.lookup(last.keys).to_pandas()
     if sweep_info.analysis.response == "aocc":
@@ -121,7 +145,7 @@ class _Work:
         return self._executor is not None
 
     def complete(self, this_round: Round, retry_failed: bool) -> bool:
-        """False if it gave up, because every run fails."""
+        """Runs what the round lacks. Returns False if it gave up because every run fails."""
         status = self._files.lookup(this_round.keys)["status"]
         is_ok = pc.equal(status, "ok").fill_null(False).to_numpy()
         self._any_succeeded |= bool(is_ok.any())
@@ -131,14 +155,14 @@ class _Work:
         if not groups:
             return True
         scheduler = self._scheduler if self.has_run else self._start(groups)
-        watch = Watch(groups)
+        early_stop = EarlyStop(groups)
         try:
             for finished in scheduler.run(groups):
                 if finished is not None:
                     self._files.append(this_round.rows(*finished))
                     self.done += len(finished.columns["status"])
                     self._any_succeeded |= "ok" in finished.columns["status"]
-                    if not self._any_succeeded and watch.sees_it_broken(*finished) and self.done < end:
+                    if not self._any_succeeded and early_stop.should_stop(*finished) and self.done < end:
                         return False
                 self._files.flush_if_due()
                 self._progress(self.done, self._sweep.planned_runs)

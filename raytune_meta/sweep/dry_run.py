@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytune_meta import designs
+from raytune_meta.designs import design_of
 from raytune_meta.execution.batch import Runner
-from raytune_meta.runs.workload import RunGroup
+from raytune_meta.runs.base import RunGroup
 from raytune_meta.spec import Sweep
 from raytune_meta.store.folder import Folder
 from raytune_meta.store.runs import RunFiles
@@ -24,18 +24,18 @@ _MOST_RUNS_PLANNED = 200_000  # beyond this a smaller design of the same kind st
 _SHORT_ITERATIONS, _SHORT_EVALUATIONS = 1000, 30_000  # a longer built-in run is cut to this, and scaled up
 
 
-class Estimate(NamedTuple):
+class TimeEstimate(NamedTuple):
     missing: int
     seconds: float  # on one core
     is_lower_bound: bool = False
     failure: str = ""
 
 
-def estimate(sweep: Sweep, folder: Folder) -> Estimate:
+def estimate(sweep: Sweep, folder: Folder) -> TimeEstimate:
     folder.check_usable()
     groups, missing = _missing_groups(sweep, folder)
     if not groups:
-        return Estimate(missing, 0.0)
+        return TimeEstimate(missing, 0.0)
     workload = sweep.workload
     if not all(map(workload.is_built_in, groups)):
         workload = dataclasses.replace(workload, timeout=min(workload.timeout or math.inf, _PATIENCE))
@@ -47,16 +47,14 @@ def estimate(sweep: Sweep, folder: Folder) -> Estimate:
         for own in by_algorithm.values():
             counts, times, spent = [len(group.seeds) for group in own], [], 0.0
             for group in random.Random(0).choices(own, counts, k=_MOST_SAMPLES):
-                short, scale = (
-                    _shortened(group) if isinstance(workload.algorithms[group.algorithm], str) else (group, 1.0)
-                )
+                short, scale = _shortened(group) if workload.algorithms[group.algorithm].is_built_in else (group, 1.0)
                 record = runner.performer(group)(short, group.seeds[0])
                 times.append(scale * record.seconds)
                 ends[record.status] = record.message
                 if (spent := spent + record.seconds) > _SAMPLING_SECONDS / len(by_algorithm) or record.status != "ok":
                     break
             seconds, runs = seconds + sum(counts) * fmean(times), runs + sum(counts)
-    return Estimate(missing, missing * seconds / runs, "timeout" in ends, ends["failed"])
+    return TimeEstimate(missing, missing * seconds / runs, "timeout" in ends, ends["failed"])
 
 
 def _missing_groups(sweep: Sweep, folder: Folder) -> tuple[list[RunGroup], int]:
@@ -66,8 +64,8 @@ def _missing_groups(sweep: Sweep, folder: Folder) -> tuple[list[RunGroup], int]:
             sweep_info.design, samples=sweep_info.design.samples and min(sweep_info.design.samples, 64)
         )
         sweep_info = dataclasses.replace(sweep_info, design=design, runs=1)
-    first_round = Round(Planner(sweep), next(designs.rounds(sweep_info)))
-    if sweep_info is not sweep.info or designs.is_adaptive(sweep_info):
+    first_round = Round(Planner(sweep), next(design_of(sweep_info).rounds(sweep_info)))
+    if sweep_info is not sweep.info or design_of(sweep_info).adaptive:
         return first_round.groups(np.ones(len(first_round.keys), dtype=bool)), sweep.planned_runs
     is_missing = np.asarray(RunFiles(folder.runs).lookup(first_round.keys)["status"].is_null())
     return first_round.groups(is_missing), int(is_missing.sum())

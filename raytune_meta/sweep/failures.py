@@ -1,26 +1,22 @@
 """Failed runs: telling when a sweep is broken, and summing up what went wrong."""
 
-import re
 import shlex
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
 
+from raytune_meta.analysis.failures import failure_causes, mask_numbers
 from raytune_meta.execution.scheduler import MOST_CELLS_TIMED
 from raytune_meta.model import SweepData
-from raytune_meta.runs.workload import Columns, RunGroup
+from raytune_meta.runs.base import RunGroup
+from raytune_meta.runs.workload import Columns
 from raytune_meta.store.folder import Folder
 
 _ENOUGH_RUNS, _ENOUGH_CELLS = 12, 64
 _CAUSES_SHOWN = 5
 
 
-def _kind(message: str) -> str:
-    """A cause with its numbers taken out, so that `x[3] = 7.2` and `x[0] = 5.1` are alike."""
-    return re.sub(r"-?\d[\d.]*(e[-+]?\d+)?", "#", message.partition("\n")[0])
-
-
-class Watch:
+class EarlyStop:
     """Tells when the first runs have all failed alike, across enough of the design that the rest would too."""
 
     def __init__(self, groups: Sequence[RunGroup]) -> None:
@@ -29,25 +25,23 @@ class Watch:
         self._cells: set[int] = set()
         self._kinds: Counter[str] = Counter()
 
-    def sees_it_broken(self, groups: Sequence[RunGroup], columns: Columns) -> bool:
-        """To be shown each batch until a run succeeds."""
+    def should_stop(self, groups: Sequence[RunGroup], columns: Columns) -> bool:
+        """Records a batch of failed runs, and returns True if the sweep should stop."""
         self._cells.update(group.cell for group in groups)
-        self._kinds.update(map(_kind, columns["message"]))
+        self._kinds.update(map(mask_numbers, columns["message"]))
         return len(self._kinds) == 1 and self._kinds.total() >= _ENOUGH_RUNS and len(self._cells) >= self._cells_needed
 
 
-def digest_of_failures(data: SweepData, folder: Folder) -> str:
-    """Empty if no run failed."""
-    failed = data.runs[data.runs["status"] != "ok"]
-    if failed.empty:
+def failure_summary(data: SweepData, folder: Folder) -> str:
+    """The causes of failure, the first traceback and how to replay it; empty if no run failed."""
+    causes = failure_causes(data.runs)
+    if not causes:
         return ""
-    causes = failed.groupby(failed["message"].map(_kind), sort=False)["message"].agg(["size", "first"])
-    lines = [f"{len(failed):,} of {len(data.runs):,} runs failed:"]
-    for count, message in causes.nlargest(_CAUSES_SHOWN, "size").itertuples(index=False):
-        lines.append(f"  {count:>5,}  {message.splitlines()[0][:200]}")
+    lines = [f"{sum(cause.runs for cause in causes):,} of {len(data.runs):,} runs failed:"]
+    lines += [f"  {count:>5,}  {row['message'].splitlines()[0][:200]}" for count, row in causes[:_CAUSES_SHOWN]]
     if len(causes) > _CAUSES_SHOWN:
         lines.append(f"         and {len(causes) - _CAUSES_SHOWN} other causes; see the column `message`")
-    first = failed.head(1).dropna(axis="columns").to_dict("records")[0]
+    first = data.runs[data.runs["status"] != "ok"].head(1).dropna(axis="columns").to_dict("records")[0]
     replay = ["python", "-m", "raytune_meta", "run", first["algorithm"], first["problem"]]
     replay += ["--sweep", str(folder.sweep_file), "--dim", str(first["dim"]), "--seed", str(first["seed"])]
     for column, value in first.items():

@@ -1,7 +1,6 @@
 """From a design's requests to runs: their full parameters, their seeds, and the keys that the store knows them by."""
 
 import functools
-import importlib.metadata
 import json
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,24 +8,22 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from raytune_meta.algorithms import load_algorithm
-from raytune_meta.algorithms.user import Command, UserAlgorithm
 from raytune_meta.designs.base import Request
+from raytune_meta.runs.base import RunGroup
 from raytune_meta.runs.objective import Budget
-from raytune_meta.runs.workload import AlgorithmSource, BuiltInProblem, Columns, RunGroup
+from raytune_meta.runs.workload import Columns
 from raytune_meta.spec import Sweep
-from raytune_meta.spec.algorithms import defaults_of
 from raytune_meta.spec.sweep import DEFAULT_BUDGET
 from raytune_meta.store.cells import Cell, cell_table, one_row_a_run
 from raytune_meta.store.rows import stored_rows
-from raytune_meta.util.fingerprint import digest, module_fingerprint
+from raytune_meta.util.fingerprint import digest
 
 _SEED_MASK = 2**31 - 1  # what every generator and external program accepts
 _to_json = json.JSONEncoder(sort_keys=True, ensure_ascii=False).encode
 
 
 def seeds_of(sweep_seed: int, problem: str, dim: int, runs: range) -> list[int]:
-    """The same for every configuration, so that they are compared in pairs. Each step is one-to-one: none repeats."""
+    """The seeds of these runs, which all configurations share. Each step is one-to-one, so no seed repeats."""
     x = (int(digest(str(sweep_seed), problem, str(dim))[:8], 16) + np.array(runs, dtype=np.int64)) & _SEED_MASK
     for multiplier in (0x7FEB352D, 0x046CA68B):
         x = ((x ^ (x >> 15)) * multiplier) & _SEED_MASK
@@ -36,28 +33,32 @@ def seeds_of(sweep_seed: int, problem: str, dim: int, runs: range) -> list[int]:
 class Planner:
     def __init__(self, sweep: Sweep) -> None:
         self.info, self._workload = sweep.info, sweep.workload
-        algorithms = list(zip(self._workload.algorithms, self.info.algorithms, strict=True))
-        self._held = [defaults_of(source) | dict(info.fixed) for source, info in algorithms]
-        self._algorithm_code = [_code_of(source) for source in self._workload.algorithms]
-        self._problem_code = [source.fingerprint for source in self._workload.problems]
+        algorithms = zip(self._workload.algorithms, self.info.algorithms, strict=True)
+        self._held = [each.defaults([f.name for f in info.factors]) | dict(info.fixed) for each, info in algorithms]
+        self._neutral = [
+            {name: parameter.neutral for name, parameter in each.parameters.items() if parameter.neutral is not None}
+            for each in self._workload.algorithms
+        ]
+        self.fingerprints = {
+            "algorithms": [each.fingerprint for each in self._workload.algorithms],
+            "problems": [each.fingerprint for each in self._workload.problems],
+        }
         self._seeds = functools.cache(self._make_seeds)
 
     def group(self, request: Request, number: int = 0) -> RunGroup:
         values: dict[str, Any] = self._held[request.algorithm] | dict(request.values)
         own_budget = {kind: values.pop(kind) for kind in Budget._fields if kind in values}
         budget = _budget(own_budget or self.info.budget or DEFAULT_BUDGET, self.info.problems[request.problem].dim)
-        if isinstance(self._workload.algorithms[request.algorithm], Command):  # so that its argument is left out
-            values = dict.fromkeys(f.name for f in self.info.algorithms[request.algorithm].factors) | values
-            values = {name: value for name, value in values.items() if name not in Budget._fields}
-        return RunGroup(
-            number, request.algorithm, request.problem, values, budget, self._seeds(request.problem, request.runs)
-        )
+        seeds, diversity = self._seeds(request.problem, request.runs), self.info.analysis.diversity
+        return RunGroup(number, request.algorithm, request.problem, values, budget, seeds, diversity)
 
     def cell(self, request: Request, group: RunGroup) -> Cell:
         problem = self.info.problems[request.problem]
-        params = _to_json(group.values)
+        params = keyed = _to_json(group.values)
+        if neutral := self._neutral[request.algorithm]:
+            keyed = _to_json({name: value for name, value in group.values.items() if value != neutral.get(name)})
         budget = _to_json({kind: limit for kind, limit in group.budget._asdict().items() if limit is not None})
-        code = self._algorithm_code[request.algorithm], self._problem_code[request.problem]
+        code = self.fingerprints["algorithms"][request.algorithm], self.fingerprints["problems"][request.problem]
         return Cell(
             self.info.algorithms[request.algorithm].label,
             request.configuration,
@@ -67,15 +68,14 @@ class Planner:
             problem.dim,
             params,
             budget,
-            digest(*code, params, budget, "diversity" * self._workload.diversity),
+            digest(*code, keyed, budget, "diversity" * group.diversity),
             request.runs,
             group.seeds,
         )
 
     def _make_seeds(self, problem: int, runs: range) -> list[int]:
-        source, info = self._workload.problems[problem], self.info.problems[problem]
-        name = source.ref.name if isinstance(source, BuiltInProblem) else info.label  # a shifted twin shares its seeds
-        return seeds_of(self.info.seed, name, info.dim, runs)
+        info = self.info.problems[problem]
+        return seeds_of(self.info.seed, self._workload.problems[problem].seed_name(info.label), info.dim, runs)
 
 
 class Round:
@@ -91,7 +91,7 @@ class Round:
         self.keys = self._runs["key"]
 
     def groups(self, wanted: np.ndarray) -> list[RunGroup]:
-        """The jobs that do the wanted runs. Where configurations coincide, a run is done once."""
+        """The groups that hold the wanted runs. Where configurations coincide, a run is done once."""
         _, firsts = np.unique(self.keys.combine_chunks().dictionary_encode().indices, return_index=True)
         chosen = np.zeros(len(wanted), dtype=bool)
         chosen[firsts] = wanted[firsts]
@@ -121,14 +121,3 @@ def _budget(given: Mapping[str, int], dim: int) -> Budget:
     if "evaluations_per_dim" in given:
         return Budget(evaluations=given["evaluations_per_dim"] * max(dim, 1))
     return Budget(**given)
-
-
-def _code_of(source: AlgorithmSource) -> str:
-    if isinstance(source, str):
-        module = load_algorithm(source).module
-        libraries = map(importlib.metadata.version, getattr(module, "LIBRARIES", ()))
-        return digest(
-            source, module_fingerprint(module.__name__), module_fingerprint("raytune_meta.runs.objective"), *libraries
-        )
-    driver = "function" if isinstance(source, UserAlgorithm) else "command"
-    return digest(source.fingerprint, module_fingerprint(f"raytune_meta.runs.{driver}"))

@@ -1,13 +1,18 @@
 """A sweep's results as users get them, and the files that are made from them."""
 
+import contextlib
+import dataclasses
 import functools
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from raytune_meta.analysis import analyse
-from raytune_meta.analysis.findings import Findings
+from raytune_meta.analysis.findings import Findings, Statement
+from raytune_meta.designs import design_of
+from raytune_meta.errors import InputError
 from raytune_meta.model import SweepData, Value
 from raytune_meta.store.folder import Folder
 from raytune_meta.store.rows import with_bulky
@@ -15,10 +20,10 @@ from raytune_meta.util.files import write_atomically
 
 
 class Results:
-    """The runs of the sweep last started in a folder, and what they show. Each part is worked out when first used."""
+    """The runs of a sweep, and what they show. Each part is worked out when first used."""
 
-    def __init__(self, folder: Folder, data: SweepData) -> None:
-        self._folder, self._data = folder, data
+    def __init__(self, folder: Folder, data: SweepData, caveats: Sequence[str] = ()) -> None:
+        self._folder, self._data, self._caveats = folder, data, caveats
 
     @property
     def folder(self) -> Path:
@@ -52,7 +57,7 @@ class Results:
     @property
     def tuned(self) -> dict[str, dict[str, Value]]:
         """The tuned values of each algorithm; empty unless a `tune` design has finished."""
-        if self._data.info.design.kind != "tune":
+        if not design_of(self._data.info).tunes:
             return {}
         from raytune_meta.analysis.tuning import winners
 
@@ -63,23 +68,38 @@ class Results:
 
     @functools.cached_property
     def _findings(self) -> Findings:
-        return analyse(self._data)
+        found = analyse(self._data)
+        caveats = (Statement("caveat", text) for text in self._caveats)
+        return dataclasses.replace(found, statements=(*caveats, *found.statements))
 
 
-def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Opens a results folder, also while its sweep is running."""
+def load_results(folder: str | os.PathLike[str], *, latest: bool = False) -> Results:
+    """Opens a results folder, also while its sweep is running.
+
+    Args:
+        folder: The folder that a sweep wrote, such as `results/csa_alpha`.
+        latest: While a changed sweep is unfinished, gives its runs so far, and not those of the sweep before it.
+    """
     opened = Folder(folder)
-    return Results(opened, opened.read_study())
+    data = opened.read_sweep_data()
+    if not latest and len(data.runs) < data.planned_runs:
+        with contextlib.suppress(InputError):  # there is no earlier plan
+            caveat = (
+                f"These are the results of an earlier sweep. The one that replaces it has {len(data.runs):,} of its "
+                f"{data.planned_runs:,} runs: `report --latest` shows those."
+            )
+            return Results(opened.earlier(), opened.earlier().read_sweep_data(), [caveat])
+    return Results(opened, data)
 
 
 def import_writers() -> None:
-    """Over a second of imports, which a sweep can spend while it waits for Ray."""
+    """Imports what writes the report. That takes over a second, which a sweep can spend waiting for Ray."""
     import raytune_meta.designs.journal
     import raytune_meta.report.page  # noqa: F401
 
 
 def write_outputs(results: Results) -> Path:
-    """Everything in the folder that can be made again from `runs/`. Gives the path of the report."""
+    """Writes everything in the folder that can be made again from `runs/`. Gives the path of the report."""
     from raytune_meta.designs.journal import write_journal
     from raytune_meta.report.page import write_report
     from raytune_meta.report.tables import write_tables

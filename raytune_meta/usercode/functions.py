@@ -7,7 +7,7 @@ import importlib.util
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -134,15 +134,19 @@ class _Pickled(UserFunction):
         return cloudpickle.loads(self.pickled)
 
 
-def from_callable(function: Callable[..., Any], data_fingerprint: str = "") -> UserFunction:
+def as_given(function: Callable[..., Any]) -> _Live:
+    """For runs that are neither stored nor sent anywhere, and so need no fingerprint."""
     named = function.func if isinstance(function, functools.partial) else function
     name = getattr(named, "__name__", type(named).__name__).strip("<>")
-    description = Description(function)
     file = getattr(getattr(named, "__code__", None), "co_filename", "")
     reference = f"{Path(file).absolute() if file.endswith('.py') else getattr(named, '__module__', '__main__')}:{name}"
-    return _Live(
-        name, reference, digest(description.fingerprint, data_fingerprint), function, tuple(description.own_modules)
-    )
+    return _Live(name, reference, "", function)
+
+
+def from_callable(function: Callable[..., Any], data_fingerprint: str = "") -> UserFunction:
+    description = Description(function)
+    fingerprint = digest(description.fingerprint, data_fingerprint)
+    return replace(as_given(function), fingerprint=fingerprint, own_modules=tuple(description.own_modules))
 
 
 def from_reference(reference: str, folder: Path, extra_files: Sequence[Path] = ()) -> UserFunction:

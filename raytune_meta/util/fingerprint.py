@@ -1,4 +1,4 @@
-"""Hashes of this package's source, so that changed code never meets stale results or stale machine code."""
+"""Hashes of this package's source, for the cache of compiled code and for checking a cluster's nodes."""
 
 import functools
 import hashlib

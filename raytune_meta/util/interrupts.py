@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 _STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-_last_acts: list[Callable[[], None]] = []
+_before_exit: list[Callable[[], None]] = []
 
 
 def exit_when_interrupted(advice: str = "") -> None:
@@ -26,7 +26,7 @@ def exit_when_interrupted(advice: str = "") -> None:
             signal.signal(each, signal.SIG_IGN)
         try:
             message = f"Interrupted. {advice}".strip()
-            for act in reversed(_last_acts):
+            for act in reversed(_before_exit):
                 try:
                     act()
                 except Exception as error:
@@ -42,16 +42,16 @@ def exit_when_interrupted(advice: str = "") -> None:
 @contextlib.contextmanager
 def before_exit(act: Callable[[], None]) -> Iterator[None]:
     """`act` may be called between any two steps of the block, other than those that are `uninterrupted`."""
-    _last_acts.append(act)
+    _before_exit.append(act)
     try:
         yield
     finally:
-        _last_acts.remove(act)
+        _before_exit.remove(act)
 
 
 @contextlib.contextmanager
 def uninterrupted() -> Iterator[None]:
-    """An interrupt waits for the end of the block."""
+    """Delays an interrupt until the end of the block."""
     caught: list[int] = []
     previous = {each: signal.signal(each, lambda number, _: caught.append(number)) for each in _handled(callable)}
     try:
@@ -65,7 +65,7 @@ def uninterrupted() -> Iterator[None]:
 
 @contextlib.contextmanager
 def never_swallowed() -> Iterator[None]:
-    """A KeyboardInterrupt that the block loses is raised again at its end, lest it be stored as a failed run."""
+    """A KeyboardInterrupt that the block loses is raised again at its end, so that it is not stored as a failed run."""
     caught: list[int] = []
 
     def note(number: int, frame: Any) -> None:
@@ -85,6 +85,6 @@ def never_swallowed() -> Iterator[None]:
 
 
 def _handled(by: Callable[[Any], bool]) -> list[int]:
-    """None outside the main thread, which neither gets signals nor may set their handlers."""
+    """The stop signals whose handler passes a test; none in another thread, which may not set handlers."""
     is_main = threading.current_thread() is threading.main_thread()
     return [number for number in _STOPS if is_main and by(signal.getsignal(number))]

@@ -5,6 +5,7 @@ import pytest
 
 import raytune_meta as rm
 from raytune_meta.algorithms import ALGORITHMS, load_algorithm
+from raytune_meta.algorithms.parameters import Parameter
 
 DOCS = Path(__file__).parents[2] / "docs"
 EVERY_PARAMETER = [(algorithm, name) for algorithm in ALGORITHMS for name in load_algorithm(algorithm).parameters]
@@ -68,3 +69,10 @@ def test_the_page_on_algorithms_is_current():
     page = runpy.run_path(str(DOCS / "generate_algorithms.py"))["page"]
     written = (DOCS / "algorithms.md").read_text(encoding="utf-8")
     assert written == page(written), "Run `python docs/generate_algorithms.py`."
+
+
+def test_three_whole_numbers_can_be_the_choices():
+    declaration = Parameter(1, "", choices=(1, 2, 3), name="variant", type=int)
+    assert (declaration.valid, declaration.check(3.0)) == ("1, 2, 3", 3)
+    with pytest.raises(rm.InputError, match="Choose from: 1, 2, 3"):
+        declaration.check(4)

@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 
 from raytune_meta.execution.scheduler import Scheduler
+from raytune_meta.runs.base import RunGroup
 from raytune_meta.runs.objective import Budget
-from raytune_meta.runs.workload import RunGroup
 
 
 class Simulation:
@@ -50,9 +50,8 @@ def test_short_runs_travel_in_batches():
 
 
 def test_long_runs_go_first_so_that_no_core_idles_at_the_end():
-    simulation, ideal = simulate(200, 30, 4, lambda group: 10.0 if group.cell == 199 else 0.001)
-    assert simulation.now < 80.1  # 30 runs of 10 s on 4 cores cannot end sooner
-    assert ideal > 75
+    simulation, _ = simulate(200, 30, 4, lambda group: 10.0 if group.cell == 199 else 0.001)
+    assert 80 <= simulation.now < 80.1  # 30 runs of 10 s on 4 cores cannot end sooner
 
 
 def test_long_runs_hidden_among_short_ones_are_still_shared_out():

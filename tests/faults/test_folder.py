@@ -77,7 +77,7 @@ def test_no_damage_to_a_file_of_runs_gives_a_traceback(out):
         data = bytearray(sound)
         data[rng.randrange(len(data))] ^= 1 << rng.randrange(8)
         path.write_bytes(data)
-        assert len(Folder(out).read_study().runs) >= 8  # those of the other file
+        assert len(Folder(out).read_sweep_data().runs) >= 8  # those of the other file
 
 
 def test_a_second_sweep_on_a_folder_is_refused_until_the_first_is_dead(out, cli):

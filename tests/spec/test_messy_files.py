@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from raytune_meta import InputError
 from raytune_meta.spec import load_sweep
-from raytune_meta.spec.sweep import KEYS
+from raytune_meta.spec.keys import SWEEP
 
 CLEAN = """\
 # Braik's study
@@ -96,7 +96,7 @@ VALUES = st.recursive(
 
 
 @settings(QUICK, max_examples=600)
-@given(st.dictionaries(st.sampled_from(KEYS[:-3]), VALUES, max_size=2), st.sampled_from(["grid", "lhs"]), VALUES)
+@given(st.dictionaries(st.sampled_from(list(SWEEP)[:-3]), VALUES, max_size=2), st.sampled_from(["grid", "lhs"]), VALUES)
 def test_no_structure_gives_a_traceback(changes, design, alpha):
     sweep = {"algorithm": "csa", "problem": "foxholes", "design": design}
     loads_or_is_refused_in_words(lambda: load_sweep(sweep | changes))

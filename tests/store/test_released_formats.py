@@ -31,3 +31,4 @@ def test_a_sweep_adds_to_format_1_with_the_same_seeds_and_loses_no_row(format_1)
     assert len(runs) == 18
     assert set(runs.query("run < 2")["seed"]) == set(before["seed"])
     assert set(before["key"]) < set(stored(format_1)["key"])
+    assert len(stored(format_1)) == 18

@@ -1,20 +1,13 @@
-"""A user's optimiser: a Python function whose signature declares its parameters, or an external command."""
+"""Reads the parameters of a user's optimiser from its signature."""
 
-import functools
 import inspect
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.errors import InputError
-from raytune_meta.usercode.bundle import Bundle
-from raytune_meta.usercode.functions import UserFunction
-from raytune_meta.util.fingerprint import digest
 
-PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _GIVEN = ("seed", "iterations", "evaluations")  # handed over by name, so never parameters
 _TYPES = {"int": int, "float": float, "bool": bool}
 
@@ -58,31 +51,3 @@ def _declare(argument: inspect.Parameter) -> Parameter:
     annotated = _TYPES.get(getattr(argument.annotation, "__name__", str(argument.annotation)))
     kind = annotated or (bool if isinstance(default, bool) else None)  # `scale=1` does not rule out 0.5
     return Parameter(default, "", name=argument.name, type=kind)
-
-
-@dataclass(frozen=True, eq=False)
-class UserAlgorithm:
-    function: UserFunction
-
-    @property
-    def fingerprint(self) -> str:
-        return self.function.fingerprint
-
-    @functools.cached_property
-    def signature(self) -> Signature:
-        return Signature.of(self.function.load())
-
-
-@dataclass(frozen=True, eq=False)
-class Command:
-    arguments: tuple[str, ...]
-    folder: Path  # where it runs: the sweep file's
-    bundle: Bundle  # the files that its arguments name
-
-    @property
-    def fingerprint(self) -> str:
-        return digest(*self.arguments, self.bundle.fingerprint)
-
-    @property
-    def placeholders(self) -> set[str]:
-        return {name for argument in self.arguments for name in PLACEHOLDER.findall(argument)}

@@ -1,0 +1,83 @@
+"""The interface that every kind of algorithm has. No caller tests which kind it holds."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from raytune_meta.algorithms.parameters import Parameter
+from raytune_meta.runs.objective import HANDLING, Budget, Outcome
+from raytune_meta.usercode.functions import UserFunction
+
+Values = Mapping[str, Any]  # of parameters, by name
+
+
+class RunGroup(NamedTuple):
+    """Some runs of one configuration on one problem."""
+
+    cell: int  # the caller's number for that pair
+    algorithm: int
+    problem: int
+    values: dict[str, Any]
+    budget: Budget
+    seeds: Sequence[int]
+    diversity: bool = False
+
+
+class Algorithm(ABC):
+    """An optimiser that a sweep can run. It is pickled to reach the workers.
+
+    A kind needs `name`, `parameters`, `fingerprint` and `run`, and a reader in `spec.algorithms.KINDS`.
+    """
+
+    name: str  # as a sweep file anywhere on this machine would write it
+    parameters: Mapping[str, Parameter]
+    fingerprint: str  # changes when its results may: the algorithm's part of a run key
+
+    is_built_in = False  # otherwise it runs in a sandbox, with the global generators seeded
+    is_external = False  # it is given a problem's name, and evaluates that itself
+    takes_any = False  # parameters beyond those that it declares
+    required: Collection[str] = ()  # what it cannot run without: parameters, `problem` or `dim`
+    functions: Sequence[UserFunction] = ()  # to import before a run's clock starts
+    origin = "the code"  # what the fingerprint covers, for messages
+
+    @abstractmethod
+    def run(self, group: RunGroup, problem: Any, seed: int) -> Outcome:
+        """Does one run. `problem.load()` gives the Problem."""
+
+    @property
+    def label(self) -> str:
+        return self.name
+
+    @property
+    def entry(self) -> dict[str, Any]:
+        """Its entry in a sweep file."""
+        return {"name": self.name}
+
+    def check(self, values: Values, budget_kind: str, dim: int) -> None:
+        """Raises InputError if it cannot run with these values and a budget in `iterations` or `evaluations`."""
+        return None
+
+    def defaults(self, varied: Collection[str]) -> dict[str, Any]:
+        """The values that a run gets, and its record lists, where the sweep gives none."""
+        return {name: each.default for name, each in self.parameters.items() if each.default is not None}
+
+    def population(self, values: Values, dim: int) -> int:
+        """How many points it holds at once; 0 if that is not known."""
+        return 0
+
+    def evaluations(self, values: Values, dim: int, iterations: int) -> int | None:
+        """The most that so many iterations take, if that is known."""
+        return None
+
+    def notes(self, values: Values) -> list[str]:
+        """What its user should know about these values."""
+        return []
+
+    def why_unused(self, parameter: str, constrained: bool) -> str:
+        """Why varying this parameter does nothing, if that is so."""
+        is_unused = parameter in HANDLING and parameter not in self.parameters and not constrained
+        return "No problem has constraints" if is_unused else ""
+
+    def warm_up(self, values: Values) -> None:
+        """Compiles what a run with these values needs."""
+        return None

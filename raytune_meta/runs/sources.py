@@ -1,0 +1,132 @@
+"""The kinds of problem, each in the form that travels to a worker and is loaded there."""
+
+import dataclasses
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from raytune_meta.numerics.compiled import Array
+from raytune_meta.problems import ProblemRef, load_problem, problem_fingerprint
+from raytune_meta.problems.base import Problem
+from raytune_meta.problems.user import wrap
+from raytune_meta.usercode.bundle import Bundle
+from raytune_meta.usercode.functions import UserFunction
+from raytune_meta.util.fingerprint import digest
+from raytune_meta.util.revisions import revision
+
+REVISION = 1  # of how a user's function is called
+
+
+class ProblemSource:
+    is_built_in = False
+    origin = "the definition"  # what the fingerprint covers, for messages
+
+    @property
+    def fingerprint(self) -> str:
+        """The problem's part of a run key."""
+        raise NotImplementedError
+
+    @property
+    def functions(self) -> Sequence[UserFunction]:
+        return ()
+
+    def entry(self, label: str) -> dict[str, Any]:
+        """Its entry in a sweep file."""
+        raise NotImplementedError
+
+    def load(self) -> Problem:
+        raise NotImplementedError
+
+    def seed_name(self, label: str) -> str:
+        """The name that its runs' seeds are derived from."""
+        return label
+
+
+class BuiltInProblem(ProblemSource):
+    is_built_in = True
+    origin = "the version or the data"
+
+    def __init__(self, ref: ProblemRef, data: Bundle | None) -> None:
+        """`data` holds the files that it reads from the user's `data:` folder."""
+        self.dim, self._ref, self._data, self._fingerprint = ref.dim, ref, data, problem_fingerprint(ref)
+
+    @property
+    def fingerprint(self) -> str:
+        return self._fingerprint
+
+    def entry(self, label: str) -> dict[str, Any]:
+        return dataclasses.asdict(self._ref) | {"label": None if label == self._ref.name else label}
+
+    @functools.lru_cache(maxsize=256)  # noqa: B019 (bounded, and it must not travel with the object)
+    def load(self) -> Problem:
+        data = None if self._data is None else str(self._data.locate(Path(str(self._ref.data))))
+        return load_problem(dataclasses.replace(self._ref, data=data))
+
+    def seed_name(self, label: str) -> str:
+        return self._ref.name  # so that a shifted copy meets the same seeds
+
+    def name_in(self, folder: Path) -> str:
+        return self._ref.name
+
+
+@dataclass(frozen=True, eq=False)
+class UserProblem(ProblemSource):
+    function: UserFunction
+    lower: Array
+    upper: Array
+    constraints: UserFunction | None = None
+    optimum: float | None = None
+    vectorized: bool = False
+    maximize: bool = False
+
+    @property
+    def functions(self) -> list[UserFunction]:
+        return [self.function, self.constraints] if self.constraints else [self.function]
+
+    @property
+    def fingerprint(self) -> str:
+        settings = (self.lower.tolist(), self.upper.tolist(), self.optimum, self.vectorized, self.maximize)
+        functions = (function.fingerprint for function in self.functions)
+        return digest(revision("problems.user", REVISION), repr(settings), *functions)
+
+    def entry(self, label: str) -> dict[str, Any]:
+        lower, upper = (
+            side.tolist() if (side != side[0]).any() else side[0].item() for side in (self.lower, self.upper)
+        )
+        box = {"function": self.function.reference, "lower": lower, "upper": upper, "dim": self.lower.size}
+        calling = {"constraints": self.constraints and self.constraints.reference, "vectorized": self.vectorized}
+        return box | calling | {"label": label, "optimum": self.optimum, "maximize": self.maximize}
+
+    def load(self) -> Problem:
+        constraints = self.constraints.load() if self.constraints else None
+        return wrap(
+            self.function.load(), self.lower, self.upper, constraints, self.vectorized, self.maximize, self.optimum
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Instance(ProblemSource):
+    """A name or a file that only a command understands, as `{problem}` and `{dim}`."""
+
+    name: str
+    dim: int
+    bundle: Bundle | None = None  # when the name is a file
+    optimum: float | None = None
+    maximize: bool = False
+
+    @property
+    def fingerprint(self) -> str:
+        return digest(repr((self.name, self.dim, self.optimum, self.maximize, self.bundle and self.bundle.fingerprint)))
+
+    def entry(self, label: str) -> dict[str, Any]:
+        sense = {"optimum": self.optimum, "maximize": self.maximize}
+        return {"name": self.name, "dim": self.dim or None, "label": label} | sense
+
+    def name_in(self, folder: Path) -> str:
+        """The name as written, unless the file is somewhere else for a command that runs in `folder`."""
+        if self.bundle is None:
+            return self.name
+        here = self.bundle.locate(self.bundle.root / next(iter(self.bundle.files)))
+        return self.name if (folder / self.name).resolve() == here else str(here)

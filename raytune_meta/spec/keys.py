@@ -1,0 +1,131 @@
+"""Every key of a sweep file. The reader, `sweep.schema.json` and the manual's tables all come from here."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from raytune_meta.errors import suggest
+from raytune_meta.spec.nodes import Node
+
+
+class Key(NamedTuple):
+    type: str  # `text`, `flag`, `count`, `number` or `choice`; or a structure, which the schema's generator defines
+    meaning: str  # in Markdown
+    default: Any = None
+    limits: Mapping[str, Any] = {}  # `at_least`, `above` and `below`
+    choices: Sequence[str] = ()
+    synonym: str = ""
+
+
+Table = Mapping[str, Key]
+
+SWEEP = {
+    "algorithm": Key(
+        "algorithms", "One [entry](#algorithms) or a list; with no `vary`, compared.", synonym="algorithms"
+    ),
+    "problem": Key("problems", "One [entry](#problems) or a list.", synonym="problems"),
+    "dim": Key("counts", "For problems that scale and name none; otherwise their own, mostly 30. May be a list."),
+    "fixed": Key("fixed", "Parameter values. `show NAME` lists the parameters."),
+    "vary": Key("vary", "The [values](#vary) of each parameter to study."),
+    "design": Key("design", "Which configurations to try: a name, or a [mapping](#design).", "grid"),
+    "budget": Key("budget", "The [length of one run](#budget).", {"evaluations": 30_000}),
+    "runs": Key("count", "For each configuration and problem. With `tune`: of the validation.", 30),
+    "seed": Key("count", "From which every run's seed follows.", 0, {"at_least": 0}),
+    "test_problems": Key("problems", "With `tune`: used only to validate the result.", synonym="test_problem"),
+    "analysis": Key("analysis", "[How the runs are judged](#analysis)."),
+    "timeout": Key("number", "Seconds allowed for one run.", None, {"above": 0}),
+    "name": Key("text", "Results go to `results/NAME`. By default, the file's name without its ending."),
+    "files": Key("texts", "Data files or folders that [your code](own-code.md) reads. They travel with it."),
+    "base": Key("text", "The folder that paths are relative to, and that commands run in. By default, the file's."),
+    "$schema": Key("text", "For editors, in a JSON file. It is ignored."),
+}
+ALGORITHM = {
+    "name": Key("algorithm_name", "A built-in name, `file.py:function` or `module:function`.", synonym="function"),
+    "command": Key("arguments", "In place of `name`: an [external program](own-code.md#an-external-program)."),
+    "label": Key("text", "What tables and figures call it."),
+    "fixed": Key("fixed", "Parameter values for this entry alone."),
+    "vary": Key("vary", "The parameters to study in this entry alone."),
+}
+_PROBLEM = {"dim": Key("counts", "The number of variables. May be a list."), "label": ALGORITHM["label"]}
+_SENSE = {
+    "optimum": Key("number", "The best known value, so that errors can be compared on a log scale."),
+    "maximize": Key("flag", "Higher values are better.", False, synonym="maximise"),
+}
+BUILT_IN_PROBLEM = {
+    "name": Key("problem_name", "A problem, its alias or a suite."),
+    **_PROBLEM,
+    "shift": Key("flag", "Moves the optimum off centre. `sphere_shifted` is short for this, and is its label.", False),
+    "data": Key("text", "For `cec2015`: the organisers' folder."),
+}
+OWN_PROBLEM = {
+    "function": Key("text", "`file.py:function` or `module:function`.", synonym="name"),
+    "lower": Key("numbers", "The lower bound: one number, or a list with one for each variable."),
+    "upper": Key("numbers", "The upper bound, likewise."),
+    **_PROBLEM,
+    **_SENSE,
+    "constraints": Key("text", "A function whose values are at most 0 where a point is feasible."),
+    "vectorized": Key("flag", "The functions take an array with a point in each row.", False, synonym="vectorised"),
+}
+INSTANCE = {"name": Key("text", "Any name or file: the command's `{problem}`."), **_PROBLEM, **_SENSE}
+RANGE = {
+    "values": Key("levels", "The values to try."),
+    "low": Key("number", "In place of `values`: where a range starts."),
+    "high": Key("number", "Where it ends."),
+    "step": Key("number", "Makes the range a list of values this far apart."),
+    "log": Key("flag", "Samples the range on a logarithmic scale.", False),
+    "type": Key("choice", "Whether the range holds only whole numbers.", choices=("int", "float")),
+    "when": Key("when", "`{strategy: [1]}`: it applies only while the other parameter has one of those values."),
+}
+DESIGN = {
+    "kind": Key("design_name", "One of `list designs`. See [which design](analysis.md#which-design)."),
+    "samples": Key("count", "For a design that samples: how many points, trajectories or base points."),
+    "total_runs": Key("count", "For `tune`: how many runs the search may spend."),
+}
+BUDGET = {
+    "iterations": Key("count", "Iterations, whose cost differs between algorithms."),
+    "evaluations": Key("count", "Evaluations of the objective: the fair way to compare algorithms."),
+    "evaluations_per_dim": Key("count", "Evaluations for each variable of the problem."),
+}
+ANALYSIS = {
+    "response": Key(
+        "choice",
+        "[What is measured](analysis.md#what-is-measured): by default `log_error`, or with no optimum `value`.",
+        choices=("log_error", "value", "aocc"),
+    ),
+    "precision": Key("number", "Errors below it count as equal; 0 keeps every digit.", 1e-8, {"at_least": 0}),
+    "significance": Key("number", "The chance of any false `effect` in the sweep.", 0.05, {"above": 0, "below": 1}),
+    "target": Key("number", "The error at which a run has succeeded.", 1e-8, {"at_least": 0}),
+    "centre_bias": Key(
+        "flag", "Also runs each problem shifted, and compares the errors.", False, synonym="center_bias"
+    ),
+    "diversity": Key("flag", "Records the spread of a built-in algorithm's population. Part of a run's key.", False),
+}
+
+
+def synonyms(table: Table) -> dict[str, str]:
+    return {key.synonym: name for name, key in table.items() if key.synonym}
+
+
+class Fields(dict[str, Node]):
+    """The nodes of a mapping whose keys are those of a table. A lone value stands for the key `short_for`."""
+
+    def __init__(self, node: Node | None, table: Table, example: str = "", *, short_for: str = "") -> None:
+        self._table = table
+        if node is not None:
+            is_short = short_for and not node.is_mapping
+            self.update({short_for: node} if is_short else node.fields(table, example, synonyms(table)))
+
+    def read(self, name: str) -> Any:
+        """The checked value of a key that holds one value, or its default."""
+        key, node = self._table[name], self.get(name)
+        if node is None:
+            return key.default
+        match key.type:
+            case "flag":
+                return node.flag()
+            case "count":
+                return node.count(**key.limits)
+            case "number":
+                return float(node.number(**key.limits))
+            case "choice" if node.text().lower() not in key.choices:
+                node.fail(f"There is no {name} {node.shown}.\n{suggest(node.text(), key.choices)}")
+        return node.text().lower() if key.choices else node.text()
