@@ -1,4 +1,4 @@
-"""Statistics on a sweep's runs: pure functions from a Study to tables and plain sentences."""
+"""Statistics on a sweep's runs: pure functions from a SweepData to tables and plain sentences."""
 
 import numpy as np
 
@@ -19,14 +19,14 @@ __all__ = ["Findings", "Statement", "analyse", "summarise"]
 
 
 def analyse(data: SweepData) -> Findings:
-    """Everything that the runs so far allow to be said. `findings` describes the result."""
+    """Analyses the runs that have finished so far. `analysis.findings` describes the tables of the result."""
     sweep, design, run_index = data.info, design_of(data.info), index_runs(data)
     response, scales = responses(sweep, run_index, data.traces)
-    sections = find_sensitivity(data, run_index, response)
+    all_effects = find_sensitivity(data, run_index, response)
 
-    tables = {"summary": summarise(data, run_index), "sensitivity": sensitivity_table(sweep, sections, scales)}
-    statements = caveats(data, run_index, scales, sections) + sensitivity_statements(sweep, sections, scales)
-    optional = {"levels": levels_table(sweep, sections, scales)}
+    tables = {"summary": summarise(data, run_index), "sensitivity": sensitivity_table(sweep, all_effects, scales)}
+    statements = caveats(data, run_index, scales, all_effects) + sensitivity_statements(sweep, all_effects, scales)
+    optional = {"levels": levels_table(sweep, all_effects, scales)}
     if design.lists_levels:
         optional["success"] = success_table(data, run_index)
     if len(data.runs):
@@ -41,4 +41,4 @@ def analyse(data: SweepData) -> Findings:
     runs = data.runs.copy(deep=False)
     names = np.array([scales[p].name if p in scales else "" for p in range(len(sweep.problems))], object)
     runs["response"], runs["response_name"], runs["usable"] = response, names[run_index.problem], run_index.usable
-    return Findings(tables, tuple(statements), runs, methods(sweep, scales, sections, "rank_sum" in tables))
+    return Findings(tables, tuple(statements), runs, methods(sweep, scales, all_effects, "rank_sum" in tables))

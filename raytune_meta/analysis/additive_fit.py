@@ -1,4 +1,4 @@
-"""Shares of variance in random, Latin hypercube and Sobol' samples, from an additive fit of smooth curves."""
+"""Estimates shares of variance in random, Latin hypercube and Sobol' samples, by an additive fit of smooth curves."""
 
 import numpy as np
 import pandas as pd
@@ -6,24 +6,24 @@ from scipy.special import fdtrc
 
 from raytune_meta.analysis.binning import positions
 from raytune_meta.analysis.cube import Estimate, ResponseCube, noise_estimate, variance_interval
-from raytune_meta.analysis.inference import NEGLIGIBLE, either, mean_test
+from raytune_meta.analysis.inference import NEGLIGIBLE, mean_test, simes
 from raytune_meta.analysis.jackknife import cross, group_starts, point_mean, ratio, seed_variance
 from raytune_meta.model import Factor
 from raytune_meta.util.arrays import Floats
 
 _GROUPS = 32
-_MOST_WAVES = 12  # cosines a factor: they hold 96 % of a sharp step's variance, and more of anything smoother
-_POINTS_A_WAVE = 4
+_MOST_TERMS = 12  # cosines for each factor: they hold 96 % of a sharp step's variance, and more of anything smoother
+_POINTS_PER_TERM = 4
 _SPARE_POINTS = 4
-_MOST_POINTS = 2**16  # the first so many fix a share to about 0.5 %, and bound the fit's memory
+_MOST_POINTS = 2**16  # enough to fix a share to about 0.5 %; bounds the fit's memory
 
 
 def additive_estimates(cube: ResponseCube) -> list[Estimate]:
     """Each factor's main effect. What the curves leave unexplained, beyond noise, is interaction."""
     cube = cube.take(np.arange(min(len(cube.points), _MOST_POINTS)))
     problems, points, seeds = cube.y.shape
-    waves = int(np.clip(points // (_POINTS_A_WAVE * len(cube.factors)), 1, _MOST_WAVES))
-    bases = {factor.name: _basis(factor, cube.column(factor), waves) for factor in cube.factors}
+    terms = int(np.clip(points // (_POINTS_PER_TERM * len(cube.factors)), 1, _MOST_TERMS))
+    bases = {factor.name: _basis(factor, cube.column(factor), terms) for factor in cube.factors}
     bases = {name: basis for name, basis in bases.items() if basis.shape[1]}
     design = np.column_stack([np.ones(points), *bases.values()])
     if not bases or points < design.shape[1] + _SPARE_POINTS:
@@ -41,9 +41,9 @@ def additive_estimates(cube: ResponseCube) -> list[Estimate]:
 
     edges = np.cumsum([1, *(basis.shape[1] for basis in bases.values())])
     blocks = {name: slice(edges[j], edges[j + 1]) for j, name in enumerate(bases)}
-    leaks = {name: np.einsum("gii->g", inverse[:, block, block])[:, None] for name, block in blocks.items()}
+    inflation = {name: np.einsum("gii->g", inverse[:, block, block])[:, None] for name, block in blocks.items()}
     variances = {
-        name: cross(coefficients[:, :, block], coefficients[:, :, block]).sum(axis=2) - leaks[name] * unexplained
+        name: cross(coefficients[:, :, block], coefficients[:, :, block]).sum(axis=2) - inflation[name] * unexplained
         for name, block in blocks.items()
     }
     noise = point_mean(seed_variance(cube.y), _GROUPS)
@@ -52,13 +52,13 @@ def additive_estimates(cube: ResponseCube) -> list[Estimate]:
     projection = inverse[0] @ design.T
     estimates = []
     for name, block in blocks.items():
-        own = coefficients[:, 0, block]
-        bias = np.maximum(leaks[name][0] * unexplained[:, 0, 0], 0.0)
-        bias += own.var(axis=2, ddof=1).sum(axis=1) / seeds if seeds > 1 else 0.0
+        fitted = coefficients[:, 0, block]
+        bias = np.maximum(inflation[name][0] * unexplained[:, 0, 0], 0.0)
+        bias += fitted.var(axis=2, ddof=1).sum(axis=1) / seeds if seeds > 1 else 0.0
         tests = [_main_effect_test(values, design, projection, block) for values in (cube.y, cube.ranks)]
         share = ratio(variances[name], total).mean(axis=0)
-        interval = variance_interval(share, bias, total, problems * own.shape[1], tests[0])
-        estimates.append(Estimate(name, "variance_share", *interval, float(either(*tests))))
+        interval = variance_interval(share, bias, total, problems * fitted.shape[1], tests[0])
+        estimates.append(Estimate(name, "variance_share", *interval, float(simes(*tests))))
     return [*estimates, noise_estimate(noise, total, cube.y)]
 
 
@@ -67,35 +67,35 @@ def _leave_out(parts: np.ndarray) -> np.ndarray:
     return np.concatenate([total, total - parts])
 
 
-def _basis(factor: Factor, column: pd.Series, waves: int) -> Floats:
+def _basis(factor: Factor, column: pd.Series, terms: int) -> Floats:
     """Functions of the factor that are uncorrelated, with mean 0 and variance 1 over its range."""
     unit = positions(factor, column)
     active = ~np.isnan(unit)
     if len(np.unique(unit[active])) < 2:
         return np.empty((len(unit), 0))
     if factor.kind == "categorical" and factor.levels is not None:
-        waves = len(factor.levels) - 1
-    mean, whitening = _whitening(factor, waves)
+        terms = len(factor.levels) - 1
+    mean, whitening = _whitening(factor, terms)
     basis = np.zeros((len(unit), whitening.shape[1]))
-    basis[active] = (_curves(unit[active], waves) - mean) @ whitening / np.sqrt(active.mean())
+    basis[active] = (_curves(unit[active], terms) - mean) @ whitening / np.sqrt(active.mean())
     return basis
 
 
-def _curves(unit: Floats, waves: int) -> Floats:
+def _curves(unit: Floats, terms: int) -> Floats:
     """A straight line, then cosines of rising frequency."""
-    return np.column_stack([unit, np.cos(np.pi * np.outer(unit, np.arange(2, waves + 1)))])
+    return np.column_stack([unit, np.cos(np.pi * np.outer(unit, np.arange(2, terms + 1)))])
 
 
-def _whitening(factor: Factor, waves: int) -> tuple[Floats, Floats]:
+def _whitening(factor: Factor, terms: int) -> tuple[Floats, Floats]:
     size = 512 if factor.levels is None else len(factor.levels)
-    curves = _curves(positions(factor, pd.Series([factor.at((i + 0.5) / size) for i in range(size)])), waves)
+    curves = _curves(positions(factor, pd.Series([factor.at((i + 0.5) / size) for i in range(size)])), terms)
     variances, directions = np.linalg.eigh(np.atleast_2d(np.cov(curves.T, bias=True)))
     kept = variances > 1e-9  # a factor with few values has fewer curves
     return curves.mean(axis=0), directions[:, kept] / np.sqrt(variances[kept])
 
 
 def _main_effect_test(y: Floats, design: Floats, projection: Floats, block: slice) -> float:
-    """An effect must stand out both from the scatter between points and from that between seeds."""
+    """The p-value of a main effect: the larger of those against the scatter of points and of seeds."""
     problems, points, seeds = y.shape
     strengths, directions = np.linalg.eigh(projection[block] @ projection[block].T)
     kept = strengths > 1e-10 * strengths.max()
@@ -117,7 +117,7 @@ def _main_effect_test(y: Floats, design: Floats, projection: Floats, block: slic
 
 
 def _independent_problems(residuals: Floats, fitted: int) -> float:
-    """Problems share their points, so alike ones count as fewer."""
+    """The effective number of problems: they share their points, so correlated ones count as fewer."""
     gram = residuals @ residuals.T
     by_chance = (np.trace(gram) ** 2 - np.square(np.diag(gram)).sum()) / (residuals.shape[1] - fitted)
     return float(np.trace(gram) ** 2 / max(np.square(gram).sum() - by_chance, np.square(np.diag(gram)).sum()))

@@ -1,4 +1,4 @@
-"""What a reader must know before trusting the findings, and how they were reached."""
+"""Writes the caveats on the findings, and the sentences on the statistical methods."""
 
 import numpy as np
 
@@ -20,20 +20,20 @@ _RESPONSES = {
 
 
 def caveats(
-    data: SweepData, run_index: RunIndex, scales: dict[int, Scale], sections: list[ProblemEffects]
+    data: SweepData, run_index: RunIndex, scales: dict[int, Scale], all_effects: list[ProblemEffects]
 ) -> list[Statement]:
     sweep, done = data.info, len(data.runs)
     texts = []
     if done < data.planned_runs and not design_of(sweep).adaptive:
         texts.append(f"Only {done:,} of {counted(data.planned_runs, 'run')} have finished, so the findings may change.")
-    for spoilt, what in (
+    for affected, what in (
         (~run_index.finished, "failed, timed out or gave no finite value"),
         (run_index.finished & ~run_index.usable, "found no feasible point"),
     ):
-        if spoilt.any():
-            where = listing([problem_name(sweep, problem) for problem in np.unique(run_index.problem[spoilt])])
+        if affected.any():
+            where = listing([problem_name(sweep, problem) for problem in np.unique(run_index.problem[affected])])
             texts.append(
-                f"{spoilt.sum():,} of {counted(done, 'run')} {what} (on {where}). "
+                f"{affected.sum():,} of {counted(done, 'run')} {what} (on {where}). "
                 "Such runs rank last, and are left out of the summary's values."
             )
     remarks: dict[str, list[str]] = {}
@@ -41,11 +41,11 @@ def caveats(
         for remark in filter(None, (scale.caveat, sweep.problems[problem].note.rstrip("."))):
             remarks.setdefault(remark, []).append(problem_name(sweep, problem))
     texts += [f"{listing(problems)}: {remark}." for remark, problems in remarks.items()]
-    return [Statement("caveat", text) for text in [*texts, *_design_caveats(sweep, sections)]]
+    return [Statement("caveat", text) for text in [*texts, *_design_caveats(sweep, all_effects)]]
 
 
 def methods(
-    sweep: SweepInfo, scales: dict[int, Scale], sections: list[ProblemEffects], compared: bool
+    sweep: SweepInfo, scales: dict[int, Scale], all_effects: list[ProblemEffects], compared: bool
 ) -> tuple[str, ...]:
     settings, sentences = sweep.analysis, []
     if names := list(dict.fromkeys(scale.name for scale in scales.values())):
@@ -54,7 +54,7 @@ def methods(
         )
         response = listing([_RESPONSES[name] for name in names], last="or, depending on the problem,")
         sentences.append(f"The response is {response}{floor}. Infeasible and failed runs rank last.")
-    if sections and (estimator := design_of(sweep).estimator):
+    if all_effects and (estimator := design_of(sweep).estimator):
         sentences += [
             ESTIMATORS[estimator].sentence,
             "Configurations share their seeds. Noise is removed from the estimates by multiplying only results of "
@@ -72,20 +72,20 @@ def methods(
     return tuple(sentences)
 
 
-def _design_caveats(sweep: SweepInfo, sections: list[ProblemEffects]) -> list[str]:
+def _design_caveats(sweep: SweepInfo, all_effects: list[ProblemEffects]) -> list[str]:
     texts, design = [], design_of(sweep)
     if sweep.design.kind not in DESIGNS:
         texts.append(f"The design `{sweep.design.kind}` is unknown here, so it is analysed as a random sample.")
     for index, algorithm in enumerate(sweep.algorithms):
         losses = [
-            f"{counted(section.dropped, *design.set_noun)} on {problem_name(sweep, section.problems[0])}"
-            for section in sections
-            if section.algorithm == index and section.dropped and not section.pooled
+            f"{counted(effects.dropped, *design.set_noun)} on {problem_name(sweep, effects.problems[0])}"
+            for effects in all_effects
+            if effects.algorithm == index and effects.dropped and not effects.pooled
         ]
         if losses:
             texts.append(
                 f"Left out for {algorithm.label}, because a configuration there has no finished run: {listing(losses)}."
             )
-    if sections and sweep.runs == 1 and design.estimator and ESTIMATORS[design.estimator].needs_repeats:
+    if all_effects and sweep.runs == 1 and design.estimator and ESTIMATORS[design.estimator].needs_repeats:
         texts.append("With one run, any seed noise inflates these measures; set `runs` to 2 or more to remove it.")
     return texts

@@ -1,4 +1,4 @@
-"""Whether an algorithm owes its results to an optimum in the middle of the box.
+"""Tests whether an algorithm owes its results to an optimum in the middle of the box.
 
 Kudela (2022), doi:10.1038/s42256-022-00579-0: shift the optimum, and see by what factor the error grows.
 """
@@ -32,10 +32,10 @@ def centre_bias(data: SweepData, run_index: RunIndex) -> tuple[dict[str, pd.Data
     errors = floats(data.runs["error"])
     rows: list[tuple[Any, ...]] = []
     statements = []
-    for index, own in rows_by(run_index.algorithm):
+    for index, members in rows_by(run_index.algorithm):
         label = sweep.algorithms[index].label
-        own = own[run_index.usable[own] & run_index.distinct[own]]
-        by_problem = {problem: own[positions] for problem, positions in rows_by(run_index.problem[own])}
+        members = members[run_index.usable[members] & run_index.distinct[members]]
+        by_problem = {problem: members[positions] for problem, positions in rows_by(run_index.problem[members])}
         measured = {
             centred: logs
             for centred, shifted in twins
@@ -57,7 +57,7 @@ def centre_bias(data: SweepData, run_index: RunIndex) -> tuple[dict[str, pd.Data
 def _log_errors(
     centred: Ints, shifted: Ints, errors: Floats, run_index: RunIndex, sweep: SweepInfo, problem: int
 ) -> list[Floats]:
-    """For each of the two, each seed's mean log10 error over the configurations that both have."""
+    """Each seed's mean log10 error on the centred and the shifted problem, over the configurations both have."""
     common = np.intersect1d(run_index.point[centred], run_index.point[shifted])
     sides = [rows[np.isin(run_index.point[rows], common)] for rows in (centred, shifted)]
     optimum = sweep.problems[problem].optimum or 0.0

@@ -1,4 +1,4 @@
-"""One algorithm's responses as a full block: problems by points by seeds."""
+"""Arranges one algorithm's responses as an array without gaps: problems by points by seeds."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +15,8 @@ from raytune_meta.util.arrays import Flags, Floats, Ints, midranks
 
 
 class Estimate(NamedTuple):
+    """One measure of one parameter's effect: a row of the sensitivity table."""
+
     parameter: str
     measure: str
     value: float = np.nan
@@ -59,7 +61,7 @@ class ResponseCube:
         return ResponseCube(self.factors, self.points.iloc[points], self.response[:, points])
 
     def by_set(self, values: Floats) -> Floats:
-        """(problems, points, seeds) -> (problems, sets, slots, seeds)"""
+        """Reshapes (problems, points, seeds) to (problems, sets, slots, seeds)."""
         return values.reshape(len(values), -1, self.slots, self.seeds)
 
     def column(self, factor: Factor) -> pd.Series:
@@ -81,12 +83,12 @@ def gather(
     block[problem, sets, slot, seed] = rows
     present = block >= 0
     unfinished = np.any(present, axis=3) & ~np.any(present & run_index.finished[block], axis=3)
-    dead = np.asarray(unfinished).any(axis=(0, 2)) & np.full(block.shape[1], slots > 1)
-    kept_sets, kept_seeds = _full_rectangle(present.all(axis=(0, 2)) & ~dead[:, None])
+    incomplete = np.asarray(unfinished).any(axis=(0, 2)) & np.full(block.shape[1], slots > 1)
+    kept_sets, kept_seeds = _full_rectangle(present.all(axis=(0, 2)) & ~incomplete[:, None])
     if not len(kept_sets):
         return None
     block = block[:, kept_sets][..., kept_seeds].reshape(len(block), -1, len(kept_seeds))
-    return ResponseCube(factors, described.iloc[block[0, :, 0]], response[block], slots, int(dead.sum()))
+    return ResponseCube(factors, described.iloc[block[0, :, 0]], response[block], slots, int(incomplete.sum()))
 
 
 def noise_estimate(noise: Floats, total: Floats, y: Floats) -> Estimate:
@@ -100,7 +102,7 @@ def noise_estimate(noise: Floats, total: Floats, y: Floats) -> Estimate:
 
 
 def variance_interval(share: Floats, bias: Floats, total: Floats, df: float, p_value: float = 1.0) -> Interval:
-    """`bias` is what noise would have added on each problem, in the units of `total`."""
+    """The interval of a share of variance. `bias` is what noise adds on each problem, in the units of `total`."""
     return share_interval(share, float(np.mean(bias / np.maximum(total[:, 0, 0], 1e-12))), df, p_value)
 
 

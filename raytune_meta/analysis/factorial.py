@@ -1,4 +1,4 @@
-"""Shares of variance in grids and one-at-a-time designs: an analysis of variance with seeds as blocks."""
+"""Estimates shares of variance in grids and one-at-a-time designs, by an analysis of variance with seeds as blocks."""
 
 import itertools
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from raytune_meta.analysis.cube import Estimate, ResponseCube, noise_estimate, variance_interval
-from raytune_meta.analysis.inference import either, mean_test, sign_flip_test
+from raytune_meta.analysis.inference import mean_test, sign_flip_test, simes
 from raytune_meta.analysis.jackknife import cross, ratio, seed_variance
 from raytune_meta.model import Factor
 from raytune_meta.util.arrays import Flags, Floats, Ints
@@ -58,7 +58,7 @@ def on_line(cube: ResponseCube, factor: Factor) -> Flags:
 
 
 def level_codes(cube: ResponseCube) -> Ints:
-    """(points, factors): values numbered in order of appearance, and -1 where a factor is inactive."""
+    """Numbers each factor's values in order of appearance, as (points, factors); -1 where it is inactive."""
     return np.column_stack([pd.factorize(cube.column(factor))[0] for factor in cube.factors])
 
 
@@ -87,7 +87,7 @@ def full_grid_within(cube: ResponseCube) -> ResponseCube:
 
 
 def cell_means(values: Floats, cells: Ints, weights: Floats) -> Floats:
-    """(problems, points, seeds) -> (problems, cells, seeds). Points of no weight are left out."""
+    """Weighted means by cell, (problems, points, seeds) -> (problems, cells, seeds), without points of no weight."""
     order = np.flatnonzero(weights)
     order = order[np.argsort(cells[order], kind="stable")]
     starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
@@ -135,6 +135,6 @@ def _estimates(cube: ResponseCube, terms: list[_Term], signal: Floats, noise: Fl
         p_value = mean_test(term.contrast, term.df)
         value, low, high = variance_interval(share, bias, total, term.df, p_value)
         if term.of_ranks is not None:
-            p_value = float(either(p_value, sign_flip_test(term.of_ranks)))
+            p_value = float(simes(p_value, sign_flip_test(term.of_ranks)))
         estimates.append(estimate._replace(value=value, low=low, high=high, p_value=p_value))
     return [*estimates, noise_estimate(noise, total, cube.y)] if terms else []

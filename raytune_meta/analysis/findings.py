@@ -1,10 +1,10 @@
-"""What the analysis finds, as plain data for the terminal and the report.
+"""The results of the analysis, as plain data for the terminal and the report.
 
 A table is absent from `Findings.tables` when it does not apply; `summary` and `sensitivity` are always there, if
 need be without rows. A cell that has no meaning is missing (NaN, or "" for text), and the row's `note` says why.
 `low` and `high` bound a 95 % interval. `p_value` is never adjusted; `p_adjusted` is, and decides the `verdict`.
 A row about all problems together has `problem` "all" and a missing `dim`; its `response` is "standardised" (in
-standard deviations of each problem), unless it merely repeats the only problem that has anything to tell.
+standard deviations of each problem), unless it merely repeats the only problem on which anything varies.
 
 summary         algorithm, problem, dim, params_NAME..., runs, failed, mean, std, median, best, worst, and `feasible`
                 (a share of `runs`) if any problem is constrained. A row for each distinct configuration and
@@ -13,7 +13,7 @@ sensitivity     algorithm, problem, dim, parameter, measure, value, low, high, p
                 response, first, second, note. `parameter` is a name, an interaction "a:b" (only then are `first`
                 and `second` set, to a and b), or "(noise)", which has no verdict.
 levels          algorithm, problem, dim, parameter, level, position, runs, mean, low, high, p_adjusted, verdict,
-                response. The mean response at each value of a parameter, or in each stretch of a sampled range.
+                response. The mean response at each value of a parameter, or in each bin of a sampled range.
                 `level` is text; `position` places it on an axis (missing if categorical); `verdict` is "best",
                 "not told apart" or "worse", and "" unless the parameter has an effect.
 success         algorithm, problem, dim, params_NAME..., runs, target, success_rate, low, high, expected_evaluations
@@ -68,7 +68,7 @@ class Statement:
 
 @dataclass(frozen=True)
 class Findings:
-    """`responses` is `SweepData.runs`, row for row, with these columns added:
+    """Tables, sentences and responses. `responses` is `SweepData.runs`, row for row, with these columns added:
 
     - `response`: what was analysed, lower being better. Failed and infeasible runs stand behind all others.
     - `response_name`, the same throughout a problem: `log_error` (log10), `value` (negated if maximised), `aocc`

@@ -1,4 +1,4 @@
-"""Tests for effects that each seed repeats, and the correction for making many of them.
+"""Significance tests with seeds as repeated measures, and the correction for multiple tests.
 
 A *contrast* has a column for each seed, and expectation zero in every row if there is no effect. Seeds are
 independent; the rows of one seed need not be, which is how shared seeds are allowed for.
@@ -14,7 +14,7 @@ _AGREED = 0.02  # a p-value that three seeds can reach
 
 
 def holm(p_values: Floats, family: int | None = None) -> Floats:
-    """Holm's (1979) adjusted p-values. NaN is no test; `family` counts tests that are not passed in, too."""
+    """Holm's (1979) adjusted p-values. NaN is skipped; `family` is the number of tests, if some are not given."""
     tested = np.flatnonzero(~np.isnan(p_values))
     order = tested[np.argsort(p_values[tested], kind="stable")]
     adjusted = np.full(len(p_values), np.nan)
@@ -23,37 +23,37 @@ def holm(p_values: Floats, family: int | None = None) -> Floats:
     return adjusted
 
 
-def either(first: Floats | float, second: Floats | float) -> Floats:
+def simes(first: Floats | float, second: Floats | float) -> Floats:
     """Simes's (1986) p-value for two tests of one hypothesis."""
     return np.minimum(2 * np.minimum(first, second), np.maximum(first, second))
 
 
 def mean_test(contrast: Floats, most_df: float) -> float:
-    """The F test of repeated measures, with Huynh and Feldt's degrees of freedom as Lecoutre (1991) mended them."""
+    """The F test of repeated measures, with Huynh and Feldt's degrees of freedom as Lecoutre (1991) corrected them."""
     contrast = contrast.reshape(-1, contrast.shape[-1])
     seeds = contrast.shape[1]
     mean = contrast.mean(axis=1, keepdims=True)
     if np.abs(mean).max() < NEGLIGIBLE:
         return 1.0
     # Runs that end in one of two places can agree exactly by luck, though never with less chance than this.
-    luck = 2.0 ** (1 - seeds * max(int(np.count_nonzero(np.abs(mean) >= NEGLIGIBLE)), 2))
+    least_p = 2.0 ** (1 - seeds * max(int(np.count_nonzero(np.abs(mean) >= NEGLIGIBLE)), 2))
     residual = contrast - mean
     scatter = np.square(residual).sum()
     if scatter < NEGLIGIBLE**2 * np.square(mean).sum():
-        return luck
+        return least_p
     box = scatter**2 / _squared_gram(residual)
     room = seeds - 1 - box
     df = np.clip((seeds * box - 2) / room, 1, most_df) if room > 1e-9 else most_df
     ratio = seeds * np.square(mean).sum() / (scatter / (seeds - 1))
-    p_value = max(float(fdtrc(df, df * (seeds - 1), ratio)), luck)
-    # Few seeds cannot show how many rows hang together, so they must also agree on the size of the pattern found.
-    if 2 < seeds < most_df and (doubt := _pattern_test(contrast)) > _AGREED:
-        return max(p_value, doubt)
+    p_value = max(float(fdtrc(df, df * (seeds - 1), ratio)), least_p)
+    # Few seeds cannot show how strongly rows are correlated, so they must also agree on the size of the pattern found.
+    if 2 < seeds < most_df and (p_pattern := _pattern_test(contrast)) > _AGREED:
+        return max(p_value, p_pattern)
     return p_value
 
 
 def sign_flip_test(contrast: Floats) -> float:
-    """The chance of so long a sum if each seed's column had a random sign, by a chi-squared of equal moments.
+    """The p-value of a sign-flip permutation test over seeds, approximated by a chi-squared of equal moments.
 
     Made for contrasts of ranks, where a few extreme runs cannot hide an effect as they can from `mean_test`.
     """
@@ -69,7 +69,7 @@ def sign_flip_test(contrast: Floats) -> float:
 
 
 def effect_test(contrast: Floats, of_ranks: Floats, most_df: float) -> float:
-    return float(either(mean_test(contrast, most_df), sign_flip_test(of_ranks)))
+    return float(simes(mean_test(contrast, most_df), sign_flip_test(of_ranks)))
 
 
 def above_zero(mean: Floats, variance: Floats, df: float) -> Floats:

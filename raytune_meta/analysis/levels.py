@@ -1,4 +1,4 @@
-"""The mean response at each value of a factor, and which values cannot be told from the best."""
+"""Estimates the mean response at each value of a factor, and tests which values are worse than the best."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 from raytune_meta.analysis.binning import bin_values
 from raytune_meta.analysis.cube import ResponseCube
 from raytune_meta.analysis.factorial import cell_means
-from raytune_meta.analysis.inference import NEGLIGIBLE, above_zero, either, holm, rows_above_zero
+from raytune_meta.analysis.inference import NEGLIGIBLE, above_zero, holm, rows_above_zero, simes
 from raytune_meta.analysis.jackknife import t_quantile
 from raytune_meta.model import Factor
 from raytune_meta.util.arrays import Floats, Ints
@@ -33,7 +33,7 @@ class Levels:
 
 
 def compare_levels(cube: ResponseCube, factor: Factor, weights: Floats, sampled: bool) -> Levels | None:
-    """`weights` is 0 for points that do not count. In a `sampled` design, the other factors' luck adds to the error."""
+    """Compares the factor's levels over the points of nonzero weight. If `sampled`, their scatter adds error."""
     weights = weights * cube.column(factor).notna().to_numpy()
     counted = weights > 0
     codes = np.zeros(len(weights), np.intp)
@@ -50,31 +50,23 @@ def compare_levels(cube: ResponseCube, factor: Factor, weights: Floats, sampled:
     if cube.seeds > 1 and (not sampled or _seeds_disagree(cube.y[:, counted], means, runs)):
         variance, df = means.var(axis=1, ddof=1) / cube.seeds, cube.seeds - 1
         by_mean = np.clip(2 * rows_above_zero(means - means[best]), 2.0 ** (1 - runs - runs[best]), 1.0)
-        p_values = either(by_mean, _signs_above_zero(rank_means - rank_means[best]))
+        p_values = simes(by_mean, _signs_above_zero(rank_means - rank_means[best]))
     if sampled:
-        pulls = _pulls(cube, codes[counted], np.flatnonzero(counted), mean)
-        spare = max(np.count_nonzero(pulls, axis=0).min() - 1, 1)
-        by_points = above_zero(mean - mean[best], np.square(pulls - pulls[:, [best]]).sum(axis=0), spare)
+        influences = _set_influences(cube, codes[counted], np.flatnonzero(counted), mean)
+        df_points = max(np.count_nonzero(influences, axis=0).min() - 1, 1)
+        by_points = above_zero(mean - mean[best], np.square(influences - influences[:, [best]]).sum(axis=0), df_points)
         p_values = np.fmax(p_values, np.minimum(2 * by_points, 1.0))
-        between = np.square(pulls).sum(axis=0)
-        variance, df = np.maximum(variance, between), min(df, spare) if variance.sum() > between.sum() else spare
+        between = np.square(influences).sum(axis=0)
+        df = min(df, df_points) if variance.sum() > between.sum() else df_points
+        variance = np.maximum(variance, between)
     p_values[best] = np.nan
     margin = t_quantile(df) * np.sqrt(variance) if np.isfinite(df) else np.full(len(mean), np.nan)
 
     if len(cube.y) == 1:
         mean, margin = cell_means(cube.response, codes, weights)[0].mean(axis=1), margin * cube.spread.item()
     at_best, at_worst = (cube.response[:, counted & (codes == level)] for level in (best, worst))
-    return Levels(
-        labels,
-        position,
-        runs,
-        mean,
-        margin,
-        holm(p_values),
-        best,
-        worst,
-        (float(np.median(at_best)), float(np.median(at_worst))),
-    )
+    medians = float(np.median(at_best)), float(np.median(at_worst))
+    return Levels(labels, position, runs, mean, margin, holm(p_values), best, worst, medians)
 
 
 def _seeds_disagree(y: Floats, means: Floats, runs: Ints) -> bool:
@@ -86,14 +78,14 @@ def _seeds_disagree(y: Floats, means: Floats, runs: Ints) -> bool:
     return bool(noise > NEGLIGIBLE**2 and chdtrc((len(means) - 1) * (seeds - 1), scatter / noise) < 0.05)
 
 
-def _pulls(cube: ResponseCube, codes: Ints, points: Ints, mean: Floats) -> Floats:
-    """(sets, levels): how far each independently drawn set of points pulls each level's mean."""
+def _set_influences(cube: ResponseCube, codes: Ints, points: Ints, mean: Floats) -> Floats:
+    """How far each independently drawn set of points moves each level's mean, as (sets, levels)."""
     sizes = np.bincount(codes)
-    pull = (cube.y.mean(axis=(0, 2))[points] - mean[codes]) / np.sqrt(sizes * np.maximum(sizes - 1, 1))[codes]
+    influence = (cube.y.mean(axis=(0, 2))[points] - mean[codes]) / np.sqrt(sizes * np.maximum(sizes - 1, 1))[codes]
     sets = cube.y.shape[1] // cube.slots
-    pulls = np.zeros((sets, len(mean)))
-    np.add.at(pulls, (points // cube.slots, codes), pull)
-    return pulls
+    influences = np.zeros((sets, len(mean)))
+    np.add.at(influences, (points // cube.slots, codes), influence)
+    return influences
 
 
 def _signs_above_zero(differences: Floats) -> Floats:

@@ -47,7 +47,7 @@ def rank_sum(first: Floats, second: Floats) -> tuple[float, float]:
 
 
 def critical_difference(contenders: int, problems: int, significance: float) -> float:
-    """Nemenyi's: two mean ranks further apart than this differ. From the distribution of a normal sample's range."""
+    """Nemenyi's critical difference between mean ranks, from the distribution of a normal sample's range."""
     z, step = np.linspace(-8, 8, 321, retstep=True)
     density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
     low, high = 0.0, 16.0

@@ -1,4 +1,4 @@
-"""Sobol' indices and Morris's measures. Both rest on pairs of points that differ in one factor.
+"""Estimates Sobol' indices and Morris's measures, both from pairs of points that differ in one factor.
 
 Saltelli et al. (2010), doi:10.1016/j.cpc.2009.09.018; Morris (1991), doi:10.1080/00401706.1991.10484804.
 Their products are taken across different seeds here, which removes the noise and changes nothing without it.
@@ -7,12 +7,13 @@ Their products are taken across different seeds here, which removes the noise an
 import numpy as np
 
 from raytune_meta.analysis.cube import Estimate, ResponseCube, noise_estimate, signal_and_noise
-from raytune_meta.analysis.inference import effect_test, either, mean_test, rows_above_zero
+from raytune_meta.analysis.inference import effect_test, mean_test, rows_above_zero, simes
 from raytune_meta.analysis.jackknife import cross, plain_interval, point_mean, ratio, seed_mean, share_interval
 from raytune_meta.util.arrays import Floats, floats
 
 LEAST_SETS = 4
 _GROUPS = 16
+_SHORTFALL_SHARE = 0.25  # of mu_star's possible shortfall, added to its upper limit; calibrated, not derived
 _ONE_RUN = "with one run, any noise is counted in"
 NO_SIGNAL = "the mean response does not vary beyond noise, so there is no variance to share out"
 
@@ -37,9 +38,9 @@ def sobol_estimates(cube: ResponseCube) -> list[Estimate]:
         p_first = float(rows_above_zero(products[..., 0].mean(axis=0)))
         if cube.seeds > 1:
             p_total = effect_test(changes[j], rank_changes[j], _independent_rows(changes[j]))
-            p_first = max(p_first, p_total)  # the test over base points alone would take these seeds for all seeds
+            p_first = max(p_first, p_total)  # the test over base points alone ignores the variation between seeds
         else:
-            p_total = float(either(p_first, _above_the_least(changes, j)))
+            p_total = float(simes(p_first, _test_against_weakest(changes, j)))
         first_order.append(Estimate(factor.name, "first_order", *index(products), p_first, note=note))
         totals.append(Estimate(factor.name, "total", *index(cross(changes[j], changes[j]) / 2), p_total, note=note))
 
@@ -55,7 +56,7 @@ def morris_estimates(cube: ResponseCube) -> list[Estimate]:
     order = np.argsort(moved, axis=1)[None, :, :, None]
 
     def elementary_effects(values: Floats) -> Floats:
-        """(factors, problems, trajectories, seeds)"""
+        """Each step's change over its length, as (factors, problems, trajectories, seeds)."""
         steps = np.diff(cube.by_set(values), axis=2) / delta[:, :, None]
         return np.moveaxis(np.take_along_axis(steps, order, axis=2), 2, 0)
 
@@ -65,17 +66,20 @@ def morris_estimates(cube: ResponseCube) -> list[Estimate]:
     note = _ONE_RUN if cube.seeds == 1 else ""
     estimates = []
     for j, factor in enumerate(cube.factors):
-        own = effects[j]
-        centred = (own - own.mean(axis=1, keepdims=True)) * np.sqrt(trajectories / (trajectories - 1))
+        steps = effects[j]
+        centred = (steps - steps.mean(axis=1, keepdims=True)) * np.sqrt(trajectories / (trajectories - 1))
         if cube.seeds > 1:
-            p_size = effect_test(own, rank_effects[j], _independent_rows(own))
+            p_size = effect_test(steps, rank_effects[j], _independent_rows(steps))
             p_scatter = max(mean_test(centred, _independent_rows(centred)), p_size)
         else:
-            signed = own.mean(axis=0)[:, 0]
+            signed = steps.mean(axis=0)[:, 0]
             p_signed = min(2 * rows_above_zero(np.stack([signed, -signed])).min(), 1.0)
-            p_size = float(either(p_signed, _above_the_least(effects, j)))
-            p_scatter = max(_above_the_least(effects - effects.mean(axis=2, keepdims=True), j), p_size)
-        for measure, interval, p_value in ("mu_star", _mean_size(own), p_size), ("sigma", _scatter(centred), p_scatter):
+            p_size = float(simes(p_signed, _test_against_weakest(effects, j)))
+            p_scatter = max(_test_against_weakest(effects - effects.mean(axis=2, keepdims=True), j), p_size)
+        for measure, interval, p_value in (
+            ("mu_star", _mean_size(steps), p_size),
+            ("sigma", _scatter(centred), p_scatter),
+        ):
             value, low, high = (unit * limit for limit in interval)
             estimates.append(Estimate(factor.name, measure, value, low, high, p_value, note=note))
     signal, noise = signal_and_noise(cube.by_set(cube.y), 2 * _GROUPS)
@@ -91,7 +95,7 @@ def _mean_size(effects: Floats) -> tuple[float, float, float]:
     value, low, high = plain_interval(point_mean(sizes, 2 * _GROUPS).mean(axis=0))
     # An effect about as large as its noise often gets the wrong sign, and so counts for too little.
     shortfall = np.abs(means[..., 0]).mean() - sizes[..., 0].mean()
-    return value, low, high + float(shortfall) / 4
+    return value, low, high + _SHORTFALL_SHARE * float(shortfall)
 
 
 def _scatter(centred: Floats) -> tuple[float, float, float]:
@@ -107,7 +111,7 @@ def _scatter(centred: Floats) -> tuple[float, float, float]:
 
 
 def _independent_rows(contrast: Floats) -> float:
-    """How many equally noisy, independent rows these are worth. Rows that repeat each other are not independent."""
+    """The effective number of independent, equally noisy rows. Identical rows count as one."""
     squares = np.square(contrast.reshape(-1, contrast.shape[-1]))
     lengths = squares.sum(axis=1)
     _, first, copies = np.unique(lengths, return_index=True, return_counts=True)
@@ -116,8 +120,8 @@ def _independent_rows(contrast: Floats) -> float:
     return float(np.clip(lengths.sum() ** 2 / max(copies**2 @ fourth, 1e-300), 1, len(first)))
 
 
-def _above_the_least(changes: Floats, j: int) -> float:
-    """The test for a single run: noise can be no larger than the changes seen for the factor that changes least."""
+def _test_against_weakest(changes: Floats, j: int) -> float:
+    """Tests a factor against the one of least effect, whose changes bound the noise when there is a single run."""
     squares = np.square(changes[..., 0]).mean(axis=1)
     if len(squares) == 1:
         return 1.0

@@ -1,4 +1,4 @@
-"""What a `tune` design found, and whether it holds on fresh seeds. A table without rows is left out.
+"""Reports what a tuning found, and tests it on fresh seeds. A table without rows is left out.
 
 validation       algorithm, set, problem, dim, measure, runs, default_median, tuned_median, gain, low, high, wins, ties,
                  losses, p_value, p_adjusted, verdict. `set` is "tuning", "test", or "shifted" for the twins that
@@ -10,7 +10,7 @@ validation       algorithm, set, problem, dim, measure, runs, default_median, tu
 tuning_progress  algorithm, round, runs, configurations, entrants, leader, leader_score, median_score, default_score.
                  A row for each round; `runs` and `configurations` count all up to its end. A score is a mean rank among
                  all the tuning runs on the same problem, from 0 (best) to 1. `leader` is the configuration that led
-                 when the round began, so its score on the round's fresh seeds is not flattered by its being chosen.
+                 when the round began, so its score on the round's fresh seeds is free of selection bias.
                  `median_score` is the middle entrant's; `default_score` is the same in every round.
 tuning_regions   algorithm, parameter, tuned, default, good, position, low, high, range_low, range_high, log. Where the
                  best fifth of the configurations lie. `tuned`, `default` and `good` are text, and `tuned` is "" while
@@ -24,14 +24,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from raytune_meta.analysis.findings import ALL, BETTER, NOT_TOLD_APART, WORSE, Statement
 from raytune_meta.analysis.inference import holm, mean_test
+from raytune_meta.analysis.jackknife import t_quantile
 from raytune_meta.analysis.run_index import index_runs, table
 from raytune_meta.analysis.wording import counted, listing, p_text, percent, problem_name, spell
 from raytune_meta.model import AlgorithmInfo, Factor, SweepData, SweepInfo, Value
-from raytune_meta.scoring.response import Scale, responses
+from raytune_meta.scoring.response import UNIT_FREE, Scale, responses
 from raytune_meta.util.arrays import Floats
 
 _COLUMNS = {
@@ -42,20 +42,18 @@ _COLUMNS = {
 }
 _DEFAULT = 0  # the default configuration's number
 _WIN_MARGIN = "win_margin"
-_UNIT_FREE = ({"log_error"}, {"aocc"})
 _EDGE = 0.01  # a tuned value within this share of its range from an end lies at that end
 
 _Row = dict[str, Any]
 
 
-class _Duel(NamedTuple):
+class _PairedRuns(NamedTuple):
     """The winner against the default on one problem."""
 
     problem: int
     measure: str
     gains: pd.Series  # in response, by run number
-    default_median: float
-    tuned_median: float
+    described: _Row  # the problem's names, and each side's median
 
     def measured(self, measure: str) -> pd.Series:
         return np.sign(self.gains) if measure == _WIN_MARGIN else self.gains
@@ -82,15 +80,15 @@ def analyse_tuning(data: SweepData) -> tuple[dict[str, pd.DataFrame], list[State
     rows: dict[str, list[_Row]] = {name: [] for name in _COLUMNS}
     statements = []
     for algorithm in sweep.algorithms:
-        own, winner = runs[runs["algorithm"] == algorithm.label], won.get(algorithm.label)
-        tuning, checks = own[own["design_phase"] == "tuning"], own[own["design_phase"] == "validation"]
+        its_runs, winner = runs[runs["algorithm"] == algorithm.label], won.get(algorithm.label)
+        tuning, validation_runs = (its_runs[its_runs["design_phase"] == phase] for phase in ("tuning", "validation"))
         by_problem = tuning.groupby("position")["response"]
         tuning = tuning.assign(score=(by_problem.rank() - 0.5) / by_problem.transform("size"))
-        validation = _validation(sweep, list(_duels(checks, scales)))
+        validation = _validation(sweep, list(_pair_runs(sweep, validation_runs, scales)))
         regions = list(_regions(algorithm, tuning, winner or {}))
         for name, found in zip(_COLUMNS, (validation, _progress(tuning), regions), strict=True):
             rows[name] += [row | {"algorithm": algorithm.label} for row in found]
-        sentences = _sentences(sweep, algorithm, winner, tuning, checks, validation)
+        sentences = _sentences(sweep, algorithm, winner, tuning, validation_runs, validation)
         statements += [Statement("tuning", text, algorithm.label) for text in sentences]
         if any(row["verdict"] == BETTER for row in validation):
             statements += _edge_hints(algorithm, regions)
@@ -98,7 +96,7 @@ def analyse_tuning(data: SweepData) -> tuple[dict[str, pd.DataFrame], list[State
 
 
 def _values(runs: pd.DataFrame, algorithm: AlgorithmInfo) -> dict[str, Value]:
-    """The first row's active values, in their own types whatever the column made of them."""
+    """The first row's active values, converted back from the column's type to the factor's."""
     values: dict[str, Any] = {}
     for factor in algorithm.factors:
         if not pd.isna(value := runs[f"params_{factor.name}"].iloc[0]):
@@ -108,59 +106,46 @@ def _values(runs: pd.DataFrame, algorithm: AlgorithmInfo) -> dict[str, Value]:
     return values
 
 
-def _duels(checks: pd.DataFrame, scales: dict[int, Scale]) -> Iterator[_Duel]:
-    for position, runs in checks.groupby("position"):
+def _pair_runs(sweep: SweepInfo, validation_runs: pd.DataFrame, scales: dict[int, Scale]) -> Iterator[_PairedRuns]:
+    for position, runs in validation_runs.groupby("position"):
         default, tuned = (
             runs[runs["design_role"].isin([role, "kept"])].set_index("run") for role in ("default", "tuned")
         )
         if len(gains := (default["response"] - tuned["response"]).dropna()):
-            medians = (side["best_value"][side["usable"]] for side in (default, tuned))
+            info = sweep.problems[position]
+            described: _Row = {"problem": info.label, "dim": info.dim, "name": problem_name(sweep, position)}
+            for column, side in ("default_median", default), ("tuned_median", tuned):
+                described[column] = float(side["best_value"][side["usable"]].median())
             measure = scales[position].name if runs["usable"].all() else _WIN_MARGIN
-            yield _Duel(position, measure, gains, *(float(np.median(x)) if len(x) else np.nan for x in medians))
+            yield _PairedRuns(position, measure, gains, described)
 
 
-def _validation(sweep: SweepInfo, duels: list[_Duel]) -> list[_Row]:
+def _validation(sweep: SweepInfo, pairings: list[_PairedRuns]) -> list[_Row]:
     sets = ["shifted" if problem.twin_of else "test" if problem.held_out else "tuning" for problem in sweep.problems]
     rows = []
     for name in ("tuning", "test", "shifted"):
-        if not (members := [duel for duel in duels if sets[duel.problem] == name]):
+        if not (members := [pairing for pairing in pairings if sets[pairing.problem] == name]):
             continue
-        each = [_gain([duel]) | _describe(sweep, duel) for duel in members]
+        each = [_gain([pairing]) | pairing.described for pairing in members]
         overall: _Row = _gain(members) | {"problem": ALL}
         adjusted = [*holm(np.array([row["p_value"] for row in each])), overall["p_value"]]
         for row, p_adjusted in zip([*each, overall], adjusted, strict=True):
-            told_apart = p_adjusted < sweep.analysis.significance
-            verdict = (BETTER if row["gain"] > 0 else WORSE) if told_apart else NOT_TOLD_APART
+            significant = p_adjusted < sweep.analysis.significance
+            verdict = (BETTER if row["gain"] > 0 else WORSE) if significant else NOT_TOLD_APART
             rows.append(row | {"set": name, "p_adjusted": p_adjusted, "verdict": verdict})
     return rows
 
 
-def _describe(sweep: SweepInfo, duel: _Duel) -> _Row:
-    problem = sweep.problems[duel.problem]
-    return {
-        "problem": problem.label,
-        "dim": problem.dim,
-        "name": problem_name(sweep, duel.problem),
-        "default_median": duel.default_median,
-        "tuned_median": duel.tuned_median,
-    }
-
-
-def _gain(duels: list[_Duel]) -> _Row:
-    """The mean over problems. Run numbers are the independent samples, so the interval is for these problems."""
-    measures = {duel.measure for duel in duels}
-    measure = duels[0].measure if len(duels) == 1 or measures in _UNIT_FREE else _WIN_MARGIN
-    paired = pd.concat([duel.measured(measure) for duel in duels], axis=1).dropna().to_numpy()
+def _gain(pairings: list[_PairedRuns]) -> _Row:
+    """The mean gain over problems. Run numbers are the independent samples, so the interval is for these problems."""
+    measures = {pairing.measure for pairing in pairings}
+    measure = pairings[0].measure if len(pairings) == 1 or measures in UNIT_FREE else _WIN_MARGIN
+    paired = pd.concat([pairing.measured(measure) for pairing in pairings], axis=1).dropna().to_numpy()
     gain, low, high, p_value = _paired_t(paired.mean(axis=1))
     if measure == _WIN_MARGIN:
         low, high = np.clip([low, high], -1, 1)
-    counts = {
-        "runs": paired.size,
-        "wins": (paired > 0).sum(),
-        "ties": (paired == 0).sum(),
-        "losses": (paired < 0).sum(),
-    }
-    return {"measure": measure, "gain": gain, "low": low, "high": high, "p_value": p_value} | counts
+    counts = {"wins": (paired > 0).sum(), "ties": (paired == 0).sum(), "losses": (paired < 0).sum()}
+    return dict(counts, measure=measure, runs=paired.size, gain=gain, low=low, high=high, p_value=p_value)
 
 
 def _paired_t(gains: Floats) -> tuple[float, float, float, float]:
@@ -169,7 +154,7 @@ def _paired_t(gains: Floats) -> tuple[float, float, float, float]:
         return gains[0] if len(gains) else np.nan, np.nan, np.nan, np.nan
     unit = np.abs(gains).max() or 1.0  # so that squares neither overflow nor vanish
     scaled = gains / unit
-    mean, margin = scaled.mean(), stdtrit(len(gains) - 1, 0.975) * scaled.std(ddof=1) / math.sqrt(len(gains))
+    mean, margin = scaled.mean(), t_quantile(len(gains) - 1) * scaled.std(ddof=1) / math.sqrt(len(gains))
     return unit * mean, unit * (mean - margin), unit * (mean + margin), mean_test(scaled, 1)
 
 
@@ -231,7 +216,7 @@ def _sentences(
     algorithm: AlgorithmInfo,
     winner: dict[str, Value] | None,
     tuning: pd.DataFrame,
-    checks: pd.DataFrame,
+    validation_runs: pd.DataFrame,
     validation: list[_Row],
 ) -> Iterator[str]:
     label = algorithm.label
@@ -240,13 +225,13 @@ def _sentences(
         yield f"Tuning {label} is unfinished, after {effort}."
         return
     setting = ", ".join(f"{f.name}={spell(winner[f.name], f)}" for f in algorithm.factors if f.name in winner)
-    effort = f"{effort}, and {counted(len(checks), 'more run')} to validate"
-    kept = (checks["design_role"] == "kept").any()
+    effort = f"{effort}, and {counted(len(validation_runs), 'more run')} to validate"
+    kept = (validation_runs["design_role"] == "kept").any()
     if kept:
         yield f"Tuning did not help {label}: nothing beat its default, {setting} ({effort})."
     else:
         yield f"Tuning chose {setting} for {label} ({effort})."
-        if len(checks) < 2 * sweep.runs * len(sweep.problems):
+        if len(validation_runs) < 2 * sweep.runs * len(sweep.problems):
             yield f"The validation of {label} is unfinished."
         else:
             yield from _verdicts(label, validation)
@@ -297,7 +282,7 @@ def _size(row: _Row) -> str:
 
 
 def _edge_hints(algorithm: AlgorithmInfo, regions: list[_Row]) -> Iterator[Statement]:
-    """Only where the good configurations crowd that end too: an idle parameter can land there by chance."""
+    """Suggests a wider range where the winner lies at one end, and the good configurations show that is no luck."""
     for factor, row in zip(algorithm.factors, regions, strict=False):
         if factor.kind == "categorical" or "low" not in row or row["range_low"] == row["range_high"]:
             continue

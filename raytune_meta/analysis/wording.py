@@ -1,4 +1,4 @@
-"""Names and numbers as sentences show them."""
+"""Formats names and numbers for sentences."""
 
 import math
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 
 
 def percent(share: float) -> str:
-    """Never rounds a part to nothing or to the whole."""
+    """Formats a share as a percentage, with enough digits that it does not round to 0% or 100%."""
     edge = min(share, 1 - share)
     if not 1e-12 < edge < 0.01:
         return f"{share:.0%}"
@@ -54,6 +54,6 @@ def apart(first: float, second: float) -> tuple[str, str]:
 
 
 def rounded(number: float, digits: int = 3) -> str:
-    """To so many significant digits; thousands are written out."""
+    """Formats a number to so many significant digits; thousands are written out."""
     text = f"{number:.{digits}g}"
     return f"{float(text):.0f}" if "e+" in text and abs(number) < 1e6 else text

@@ -1,4 +1,4 @@
-"""What the designs that try listed values share."""
+"""Lists a factor's values, for the designs that do not sample."""
 
 from collections.abc import Sequence
 
@@ -21,11 +21,3 @@ def levels_of(factor: Factor, design: str) -> Sequence[Value]:
         f"The `{design}` design needs separate values, and `{factor.name}` is a range from {factor.low:g} to "
         f"{factor.high:g}.\n{mend}, or choose a design that samples ranges, such as `design: qmc`."
     )
-
-
-def refuse_samples(samples: int | None, design: str) -> None:
-    if samples is not None:
-        raise InputError(
-            f"The `{design}` design tries the values given, so `samples: {samples}` has no meaning.\n"
-            "Remove `samples`, or choose a design that samples, such as `qmc`."
-        )

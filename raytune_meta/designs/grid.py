@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from raytune_meta.designs.base import Design, Point
-from raytune_meta.designs.discrete import levels_of, refuse_samples
+from raytune_meta.designs.discrete import levels_of
 from raytune_meta.model import Factor, Value
 
 
@@ -15,7 +15,6 @@ class Grid(Design):
     sentence = "Every combination of values was run (a full factorial design)."
 
     def count(self, factors: Sequence[Factor], samples: int | None) -> int:
-        refuse_samples(samples, "grid")
         # Combinations so far, counted by the only values that matter to later conditions.
         branches: Counter[tuple[tuple[str, Value], ...]] = Counter({(): 1})
         for position, factor in enumerate(factors):
@@ -36,7 +35,6 @@ class Grid(Design):
         return branches.total()
 
     def points(self, factors: Sequence[Factor], samples: int | None, seed: int) -> list[Point]:
-        refuse_samples(samples, "grid")
         combinations: list[dict[str, Value]] = [{}]
         for factor in factors:
             choices = [{factor.name: level} for level in levels_of(factor, "grid")]

@@ -1,4 +1,4 @@
-"""A sweep as Optuna studies, in a journal that `optuna.load_study` and optuna-dashboard open.
+"""Writes a sweep as Optuna studies, in a journal that `optuna.load_study` and optuna-dashboard open.
 
 The trials are added finished and in one go: `ask` and `tell` through a file cost milliseconds each, and a queue of
 waiting trials makes that quadratic.
@@ -21,8 +21,8 @@ from raytune_meta.model import Factor, SweepInfo
 from raytune_meta.util.files import write_atomically
 
 
-class _Lines(BaseJournalBackend):
-    """Optuna's own file backend syncs to disk at every record."""
+class _MemoryBackend(BaseJournalBackend):
+    """Keeps the journal in memory, because Optuna's file backend syncs to disk at every record."""
 
     def __init__(self) -> None:
         self.records: list[dict[str, Any]] = []
@@ -35,8 +35,8 @@ class _Lines(BaseJournalBackend):
 
 
 def write_journal(path: Path, sweep: SweepInfo, responses: pd.DataFrame) -> None:
-    """A study for each algorithm and a trial for each configuration; `responses` is `Findings.responses`."""
-    backend = _Lines()
+    """Writes a study for each algorithm and a trial for each configuration; `responses` is `Findings.responses`."""
+    backend = _MemoryBackend()
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     try:
@@ -77,7 +77,7 @@ def _values(column: pd.Series) -> list[Any]:
 
 
 def _distribution(factor: Factor, used: Iterable[Any]) -> BaseDistribution:
-    """Widened to all that was tried, since a default may lie outside the range."""
+    """The factor's distribution, widened to all values tried, since a default may lie outside the range."""
     values = [*(factor.levels or (factor.low, factor.high)), *(value for value in used if value is not None)]
     if factor.kind == "categorical" or any(isinstance(value, bool | str) for value in values):
         return CategoricalDistribution(tuple(dict.fromkeys(values)))

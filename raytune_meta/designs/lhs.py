@@ -1,10 +1,10 @@
 """A Latin hypercube: each parameter's range is covered evenly. Another sample size gives other points."""
 
-from raytune_meta.designs.sampling import SpaceFilling, generator
+from raytune_meta.designs.sampling import Sampled, generator
 from raytune_meta.util.arrays import Floats
 
 
-class LatinHypercube(SpaceFilling):
+class LatinHypercube(Sampled):
     description = __doc__
     sentence = "The design was a Latin hypercube{size}."
 

@@ -7,7 +7,7 @@ depends on take values that switch it on. The tag `varied` lists the parameters 
 from collections.abc import Mapping, Sequence
 
 from raytune_meta.designs.base import Design, Point
-from raytune_meta.designs.discrete import levels_of, refuse_samples
+from raytune_meta.designs.discrete import levels_of
 from raytune_meta.errors import InputError
 from raytune_meta.model import Factor, Value
 
@@ -20,41 +20,40 @@ class OneAtATime(Design):
     sentence = "Parameters were varied one at a time."
 
     def count(self, factors: Sequence[Factor], samples: int | None) -> int:
-        refuse_samples(samples, "oat")
         # Lines cross only at values that another line holds, so the rest need not be built.
-        held = [_settle(factors, _switches(factor, factors)) for factor in factors]
+        held = [_complete(factors, _switches(factor, factors)) for factor in factors]
         crossings, others = set(), 0
         for factor in factors:
             levels, switches = levels_of(factor, "oat"), _switches(factor, factors)
-            resting = [_rest(factor), *(line.get(factor.name) for line in held)]
-            shared = {value for value in resting if value is not None and value in levels}
-            crossings |= {tuple(_settle(factors, switches | {factor.name: value}).items()) for value in shared}
+            candidates = [_baseline(factor), *(line.get(factor.name) for line in held)]
+            shared = {value for value in candidates if value is not None and value in levels}
+            crossings |= {tuple(_complete(factors, switches | {factor.name: value}).items()) for value in shared}
             others += len(levels) - len(shared)
         return max(len(crossings) + others, 1)
 
     def points(self, factors: Sequence[Factor], samples: int | None, seed: int) -> list[Point]:
-        refuse_samples(samples, "oat")
         lines: dict[tuple[tuple[str, Value], ...], list[str]] = {}
         for factor in factors:
             switches = _switches(factor, factors)
             for level in levels_of(factor, "oat"):
-                values = _settle(factors, switches | {factor.name: level})
+                values = _complete(factors, switches | {factor.name: level})
                 lines.setdefault(tuple(values.items()), []).append(factor.name)
         return [Point(dict(values), {"varied": ",".join(names)}) for values, names in lines.items()] or [Point({})]
 
 
-def _rest(factor: Factor) -> Value:
+def _baseline(factor: Factor) -> Value:
+    """The value that a factor holds while others vary."""
     if factor.default is not None:
         return factor.default
     levels = levels_of(factor, "oat")
     return levels[(len(levels) - 1) // 2]
 
 
-def _settle(factors: Sequence[Factor], chosen: Mapping[str, Value]) -> dict[str, Value]:
+def _complete(factors: Sequence[Factor], chosen: Mapping[str, Value]) -> dict[str, Value]:
     values: dict[str, Value] = {}
     for factor in factors:
         if factor.is_active(values):
-            values[factor.name] = chosen.get(factor.name, _rest(factor))
+            values[factor.name] = chosen.get(factor.name, _baseline(factor))
     return values
 
 
@@ -70,7 +69,7 @@ def _switches(factor: Factor, factors: Sequence[Factor]) -> dict[str, Value]:
                 f"`{factor.name}` never applies: its conditions on `{other.name}` exclude each other.\n"
                 "Change a `when`, or remove the parameter."
             )
-        switches[other.name] = _rest(other) if _rest(other) in allowed[other.name] else allowed[other.name][0]
+        switches[other.name] = _baseline(other) if _baseline(other) in allowed[other.name] else allowed[other.name][0]
         for name, values in other.when.items():
             allowed[name] = tuple(value for value in values if value in allowed.get(name, values))
     return switches

@@ -1,10 +1,10 @@
 """Evenly spread points of a Sobol' sequence; a larger sample extends a smaller one."""
 
-from raytune_meta.designs.sampling import SpaceFilling, sobol_sequence
+from raytune_meta.designs.sampling import Sampled, sobol_sequence
 from raytune_meta.util.arrays import Floats
 
 
-class QuasiMonteCarlo(SpaceFilling):
+class QuasiMonteCarlo(Sampled):
     description = __doc__
     sentence = "The design was a quasi-Monte Carlo sample{size}."
 

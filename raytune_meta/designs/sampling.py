@@ -1,4 +1,4 @@
-"""Base classes and random streams for the designs that sample the unit cube."""
+"""The base class and random streams for the designs that sample the unit cube."""
 
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
@@ -6,7 +6,6 @@ from typing import ClassVar
 import numpy as np
 
 from raytune_meta.designs.base import Design, Point, values_at
-from raytune_meta.errors import InputError
 from raytune_meta.model import Factor
 from raytune_meta.util.arrays import Floats
 
@@ -16,32 +15,19 @@ class Sampled(Design):
 
     settings: ClassVar[Mapping[str, int]] = {"samples": 128}
 
+    def units(self, size: int, dimensions: int, seed: int) -> Floats:
+        """Points of the unit cube, a row for each. A design whose points come in sets overrides `draw` instead."""
+        raise NotImplementedError
+
     def draw(self, factors: Sequence[Factor], size: int, seed: int) -> list[Point]:
         """`size` sets of points, for at least one factor."""
-        raise NotImplementedError
+        return [Point(values_at(factors, row)) for row in self.units(size, len(factors), seed).tolist()]
 
     def count(self, factors: Sequence[Factor], samples: int | None) -> int:
-        return self._size(samples) * self.set_size(factors) if factors else 1
+        return (samples or self.settings["samples"]) * self.set_size(factors) if factors else 1
 
     def points(self, factors: Sequence[Factor], samples: int | None, seed: int) -> list[Point]:
-        return self.draw(factors, self._size(samples), seed) if factors else [Point({})]
-
-    def _size(self, samples: int | None) -> int:
-        default = self.settings["samples"]
-        if samples is not None and samples < 1:
-            raise InputError(f"`samples` must be at least 1, and {samples} is not.\nLeave it out to take {default}.")
-        return samples or default
-
-
-class SpaceFilling(Sampled):
-    """Spreads single points over the unit cube."""
-
-    def units(self, size: int, dimensions: int, seed: int) -> Floats:
-        """A row of numbers in [0, 1] for each point."""
-        raise NotImplementedError
-
-    def draw(self, factors: Sequence[Factor], size: int, seed: int) -> list[Point]:
-        return [Point(values_at(factors, row)) for row in self.units(size, len(factors), seed).tolist()]
+        return self.draw(factors, samples or self.settings["samples"], seed) if factors else [Point({})]
 
 
 def generator(seed: int) -> np.random.Generator:

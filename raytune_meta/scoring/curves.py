@@ -1,4 +1,4 @@
-"""Numbers read off convergence traces, a chunk of runs at a time."""
+"""Computes measures from convergence traces, a chunk of runs at a time."""
 
 from collections.abc import Callable, Iterator
 
@@ -39,7 +39,7 @@ def area_over_curve(
 
 
 def _chunks(traces: Traces, rows: Ints) -> Iterator[tuple[Ints, Floats, Floats]]:
-    """Traces end to end: the position in `rows` of each entry's run, its evaluation, and its value."""
+    """Yields concatenated traces: the position in `rows` of each entry's run, its evaluation, and its value."""
     for start in range(0, len(rows), _CHUNK):
         chunk = traces(rows[start : start + _CHUNK])
         evaluations, values = (chunk[name].combine_chunks() for name in ("trace_evaluations", "trace_values"))

@@ -11,6 +11,7 @@ from raytune_meta.model import AnalysisSettings, ProblemInfo, SweepInfo
 from raytune_meta.scoring.curves import Traces, area_over_curve
 from raytune_meta.util.arrays import Flags, Floats, Ints, floats, midranks, rows_by
 
+UNIT_FREE = ({"log_error"}, {"aocc"})  # the sets of responses that can be averaged over problems
 _ROUNDING = 256 * np.finfo(float).eps  # relative; Goldstein-Price's last digits wander by half of this
 _ROUGH_OPTIMUM = 1e-6  # relative; a best known value is often published to seven digits
 _NO_ERROR = 1e-300  # stands for zero on a log scale, when every error is zero
@@ -40,7 +41,7 @@ class Scale:
 
 
 def rounding_of(value: Any) -> Any:
-    """Differences this small, between numbers of this size, come from arithmetic and not from the search."""
+    """The largest difference that rounding explains between numbers of this size."""
     return _ROUNDING * np.abs(value)
 
 
@@ -72,7 +73,7 @@ def responses(sweep: SweepInfo, runs: Outcomes, traces: Traces) -> tuple[Floats,
 
 
 def error_floor(errors: Floats, optimum: float, precision: float) -> float:
-    """The least error that is told from none. With nothing else to go by, a tenth of the least one seen."""
+    """The error up to which runs count as exact. With precision and optimum both 0, a tenth of the least one seen."""
     floor, seen = max(precision, rounding_of(optimum)), errors[errors > 0]
     return float(floor or (max(min(seen.min() / 10, 1.0), 5e-324) if len(seen) else _NO_ERROR))
 

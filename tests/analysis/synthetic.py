@@ -1,4 +1,4 @@
-"""Studies whose truth is known, built from a function and without running any algorithm."""
+"""Sweeps whose truth is known, built from a function and without running any algorithm."""
 
 import zlib
 

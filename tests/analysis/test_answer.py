@@ -42,7 +42,7 @@ def test_a_strong_effect_names_the_best_value_and_its_equals():
     data = make_study(lambda r, g: 10 ** (-10 * r.alpha.clip(upper=3.5) - r.alpha / 100 + r.run), ALPHA, precision=0)
     assert "Best is 4.0 (median error 2.88e-31, against 2.99e-21 at 2.5); all others are worse" in said(data)
     noisy = make_study(lambda r, g: 10 ** (-10 * r.alpha.clip(upper=3.5) + g.normal(size=len(r))), ALPHA, precision=0)
-    assert re.search(r"Best is (4.0|3.5) .*; (3.5|4.0) cannot be told from it", said(noisy))
+    assert re.search(r"Best is (4.0|3.5) .*; (3.5|4.0) is not significantly worse", said(noisy))
 
 
 def test_the_best_overall_is_not_passed_off_as_best_everywhere():

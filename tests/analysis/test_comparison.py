@@ -95,7 +95,7 @@ def test_a_clear_winner_is_named_with_its_equal():
     record = findings.tables["win_tie_loss"].set_index("contender").loc["a"]
     assert (record.wins, record.ties, record.losses) == (0, 0, 10)
     assert findings.tables["pairwise"].verdict.tolist() == ["not told apart", "better", "better"]
-    assert "beats a; it cannot be told from" in findings.statements[-1].text
+    assert "beats a; it does not differ significantly from" in findings.statements[-1].text
 
 
 @pytest.mark.parametrize(("problems", "verdict"), [(5, "not told apart"), (6, "better")])

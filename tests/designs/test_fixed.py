@@ -109,8 +109,7 @@ def test_counting_builds_nothing():
 
 
 @every(LISTED)
-def test_a_listed_design_refuses_a_continuous_range_and_samples(design):
+def test_a_listed_design_refuses_a_continuous_range_and_takes_no_samples(design):
     with pytest.raises(InputError, match=r"`w` is a range from 0 to 1\.\nGive it a `step`"):
         design.count([Factor("w", "float", low=0, high=1)], None)
-    with pytest.raises(InputError, match="samples: 5"):
-        design.points([], 5, 0)
+    assert "samples" not in design.settings

@@ -5,39 +5,43 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal, norm
 
-from raytune_meta.designs.tune.kernel import Kernel
+from raytune_meta.designs.tune.covariance import Covariance
 from raytune_meta.designs.tune.model import Entries, Model
-from raytune_meta.designs.tune.schedule import heat_length, stages
+from raytune_meta.designs.tune.schedule import block_length, stages
 
 
 def test_the_gradient_is_that_of_the_log_posterior_density():
     rng, owners = np.random.default_rng(0), np.array([0, 1, 1, 2, 3])
     coordinates = rng.random((12, 5))
     coordinates[0] = np.nan
-    configuration, heat = rng.integers(12, size=30), rng.integers(4, size=30)
-    mix, score = rng.standard_normal((4, 3))[heat] / 3, rng.standard_normal(30)
-    model, kernel = Model(Kernel(owners)), Kernel(owners)
-    centre, spread = np.r_[model.log_variances, kernel.prior], np.r_[[1.5] * 5, kernel.prior_spread]
-    model.fit(coordinates, Entries(configuration, heat, mix, score))
+    configuration, block = rng.integers(12, size=30), rng.integers(4, size=30)
+    mix, score = rng.standard_normal((4, 3))[block] / 3, rng.standard_normal(30)
+    model, covariance = Model(Covariance(owners)), Covariance(owners)
+    centre, spread = np.r_[model.log_variances, covariance.prior], np.r_[[1.5] * 5, covariance.prior_spread]
+    model.fit(coordinates, Entries(configuration, block, mix, score))
 
     def log_density(settings):
-        (smooth, own, taste, luck, noise), kernel.settings = np.exp(settings[:5]), settings[5:]
-        correlation = kernel.within(coordinates[configuration])[0]
-        same, same_heat = (np.equal.outer(x, x) for x in (configuration, heat))
-        covariance = (
-            (smooth + taste * mix @ mix.T) * correlation + own * same + luck * same_heat + noise * np.eye(30) + 1
+        (smooth, nugget, interaction, seed_block, noise), covariance.settings = np.exp(settings[:5]), settings[5:]
+        correlation = covariance.within(coordinates[configuration])[0]
+        same, same_block = (np.equal.outer(x, x) for x in (configuration, block))
+        matrix = (
+            (smooth + interaction * mix @ mix.T) * correlation
+            + nugget * same
+            + seed_block * same_block
+            + noise * np.eye(30)
+            + 1
         )
-        likelihood = multivariate_normal(cov=covariance).logpdf((score - score.mean()) / score.std())
+        likelihood = multivariate_normal(cov=matrix).logpdf((score - score.mean()) / score.std())
         return likelihood + norm(centre, spread).logpdf(settings).sum()
 
-    expected = approx_fprime(np.r_[model.log_variances, model.kernel.settings], log_density, 1e-6)
+    expected = approx_fprime(np.r_[model.log_variances, model.covariance.settings], log_density, 1e-6)
     assert model.gradient() == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize("problems", [1, 2, 3, 6, 29, 1000])
 def test_the_stages_share_out_all_entries_and_keep_the_model_small(problems):
     for total_runs in [*range(20, 300), *np.geomspace(300, 1e7, 200).astype(int).tolist()]:
-        entries = total_runs // heat_length(total_runs, problems)
+        entries = total_runs // block_length(total_runs, problems)
         planned = stages(entries)
         assert sum(stage.entries for stage in planned) == entries <= 600
         assert all(stage.survivors + (not stage.final) <= stage.entries for stage in planned)

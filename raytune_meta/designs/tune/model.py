@@ -1,15 +1,15 @@
 """A Gaussian process over configurations, so that each run also informs its neighbours.
 
-An *entry* is one configuration's mean score in one heat. It is modelled as the sum of
+An *entry* is one configuration's mean score in one seed block. It is modelled as the sum of
 
 - `smooth`: the part of the configuration's quality that its neighbours share;
-- `own`: the part that they do not;
-- `taste`: how the heat's problems, where it has only some, differ from the rest in what they favour;
-- `heat`: the luck of the heat's seeds, common to all its entrants;
+- `nugget`: the part that they do not;
+- `problem_interaction`: how the block's problems, if it has only some, favour other settings than the rest do;
+- `seed_block`: the effect of the block's seeds, common to all the configurations run on them;
 - `noise`.
 
-The first two are what tuning minimises. The formulas are those of Gaussian process regression, and the five
-variances and the kernel's settings climb their posterior density a few steps in every round.
+The first two are what tuning minimises. The formulas are those of Gaussian process regression. The five variances
+and the covariance function's settings take a few steps towards their posterior mode in every round.
 """
 
 from typing import NamedTuple
@@ -17,10 +17,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
-from raytune_meta.designs.tune.kernel import Kernel
+from raytune_meta.designs.tune.covariance import Covariance
 from raytune_meta.util.arrays import Floats, Ints
 
-_PRIOR = np.log([1.0, 0.01, 0.2, 0.02, 0.15])  # smooth, own, taste, heat and noise, for scores of variance 1
+_PRIOR = np.log([1.0, 0.01, 0.2, 0.02, 0.15])  # the five variances in the order above, for scores of variance 1
 _PRIOR_SPREAD = np.full(len(_PRIOR), 1.5)
 _SMALLEST = np.log(1e-4)  # keeps the covariance well conditioned when runs repeat exactly
 _LEVEL = 1.0  # the variance of the unknown overall level
@@ -28,54 +28,54 @@ _LEVEL = 1.0  # the variance of the unknown overall level
 
 class Entries(NamedTuple):
     configuration: Ints  # a row of the candidates' coordinates
-    heat: Ints
-    mix: Floats  # (entries, problems): each problem's share of the heat, less its share of the whole
+    seed_block: Ints
+    mix: Floats  # (entries, problems): each problem's share of the block, less its share of the whole
     score: Floats  # lower is better
 
 
 class Model:
-    def __init__(self, kernel: Kernel) -> None:
-        self.kernel = kernel
+    def __init__(self, covariance: Covariance) -> None:
+        self.covariance = covariance
         self.log_variances = _PRIOR.copy()
         self._fitted = False
 
     def fit(self, coordinates: Floats, entries: Entries) -> None:
-        """`coordinates` has a row for each candidate."""
+        """Updates the hyperparameters and conditions on the entries. `coordinates` has a row for each candidate."""
         self._coordinates, self._configuration = coordinates, entries.configuration
         self._score = (entries.score - entries.score.mean()) / (entries.score.std().round(12) or 1.0)
         self._same = np.nonzero(np.equal.outer(entries.configuration, entries.configuration))
-        self._same_heat = np.nonzero(np.equal.outer(entries.heat, entries.heat))
+        self._same_block = np.nonzero(np.equal.outer(entries.seed_block, entries.seed_block))
         self._overlap = entries.mix @ entries.mix.T
         if self._fitted:
-            self._climb(4 if len(self._score) < 250 else 2, 0.15)  # large fits are dear, and move little
+            self._optimise(4 if len(self._score) < 250 else 2, 0.15)  # large fits are slow, and move little
         else:
-            self._climb(10, 0.3)
+            self._optimise(10, 0.3)
         self._fitted = True
-        self._root = self._factorise(self.kernel.within(coordinates[self._configuration])[0])
-        self._weights = lapack.dpotrs(self._root, self._score, lower=True)[0]
+        self._cholesky = self._factorise(self.covariance.within(coordinates[self._configuration])[0])
+        self._weights = lapack.dpotrs(self._cholesky, self._score, lower=True)[0]
 
     def of_candidates(self) -> tuple[Floats, Floats]:
         """The mean and covariance of the quality of the candidates tried."""
-        smooth, own = np.exp(self.log_variances[:2])
-        prior = smooth * self.kernel.within(self._coordinates)[0] + own * np.eye(len(self._coordinates)) + _LEVEL
+        smooth, nugget = np.exp(self.log_variances[:2])
+        prior = smooth * self.covariance.within(self._coordinates)[0] + nugget * np.eye(len(self._coordinates)) + _LEVEL
         return self._condition(prior[:, self._configuration], prior)
 
     def of_points(self, coordinates: Floats) -> tuple[Floats, Floats]:
         """The mean of the smooth part of the quality, anywhere, and a square root of its covariance."""
         smooth = np.exp(self.log_variances[0])
         jitter = 1e-6 * (smooth + _LEVEL) * np.eye(len(coordinates))  # points may coincide
-        prior = smooth * self.kernel.between(coordinates, coordinates) + _LEVEL + jitter
-        mean, covariance = self._condition(self._to_entries(coordinates), prior)
-        return mean, cholesky(covariance, lower=True, check_finite=False)
+        prior = smooth * self.covariance.between(coordinates, coordinates) + _LEVEL + jitter
+        mean, posterior = self._condition(self._to_entries(coordinates), prior)
+        return mean, cholesky(posterior, lower=True, check_finite=False)
 
     def mean(self, coordinates: Floats) -> Floats:
         return self._to_entries(coordinates) @ self._weights
 
     def gradient(self) -> Floats:
-        """Of the log posterior density, by `log_variances` and then by the kernel's settings."""
-        smooth, _, taste, _, _ = variances = np.exp(self.log_variances)
+        """The gradient of the log posterior density, by `log_variances` and then by `covariance.settings`."""
+        smooth, _, problem_interaction, _, _ = variances = np.exp(self.log_variances)
         points = self._coordinates[self._configuration]
-        correlation, slope = self.kernel.within(points)
+        correlation, slope = self.covariance.within(points)
         root = self._factorise(correlation)
         weights = lapack.dpotrs(root, self._score, lower=True)[0]
         inverse = lapack.dpotri(root, lower=True, overwrite_c=True)[0]  # its lower triangle
@@ -86,40 +86,40 @@ class Model:
             correlation.sum(),
             misfit[self._same].sum(),
             np.vdot(correlation, self._overlap),
-            misfit[self._same_heat].sum(),
+            misfit[self._same_block].sum(),
             misfit.trace(),
         ]
-        by_setting = self.kernel.gradient(points, misfit * slope * (smooth + taste * self._overlap))
+        by_setting = self.covariance.gradient(points, misfit * slope * (smooth + problem_interaction * self._overlap))
         return np.r_[
             0.5 * variances * by_variance - (self.log_variances - _PRIOR) / _PRIOR_SPREAD**2,
-            by_setting - (self.kernel.settings - self.kernel.prior) / self.kernel.prior_spread**2,
+            by_setting - (self.covariance.settings - self.covariance.prior) / self.covariance.prior_spread**2,
         ]
 
-    def _climb(self, steps: int, first_stride: float) -> None:
-        """Rprop. It reads only the gradient's signs, so that BLAS's last bits cannot lead two machines apart."""
-        stride = first_stride * np.minimum(np.r_[_PRIOR_SPREAD, self.kernel.prior_spread], 1.0)
-        before = np.zeros_like(stride)
+    def _optimise(self, steps: int, first_step: float) -> None:
+        """Takes Rprop steps, which use only the gradient's signs, so that rounding in BLAS cannot change them."""
+        step = first_step * np.minimum(np.r_[_PRIOR_SPREAD, self.covariance.prior_spread], 1.0)
+        before = np.zeros_like(step)
         for _ in range(steps):
             direction = np.sign(self.gradient().round(4))
-            stride *= np.select([direction * before > 0, direction * before < 0], [1.2, 0.5], 1.0)
-            of_variances, of_settings = np.split(stride * direction, [len(_PRIOR)])
+            step *= np.select([direction * before > 0, direction * before < 0], [1.2, 0.5], 1.0)
+            of_variances, of_settings = np.split(step * direction, [len(_PRIOR)])
             self.log_variances = np.maximum(self.log_variances + of_variances, _SMALLEST)
-            self.kernel.settings += of_settings
+            self.covariance.settings += of_settings
             before = direction
 
     def _factorise(self, correlation: Floats) -> Floats:
         """The Cholesky factor of the entries' covariance."""
-        smooth, own, taste, heat, noise = np.exp(self.log_variances)
-        covariance = (smooth + taste * self._overlap) * correlation + _LEVEL
-        covariance[self._same] += own
-        covariance[self._same_heat] += heat
-        covariance[np.diag_indices_from(covariance)] += noise
-        return cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
+        smooth, nugget, problem_interaction, seed_block, noise = np.exp(self.log_variances)
+        matrix = (smooth + problem_interaction * self._overlap) * correlation + _LEVEL
+        matrix[self._same] += nugget
+        matrix[self._same_block] += seed_block
+        matrix[np.diag_indices_from(matrix)] += noise
+        return cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
 
     def _to_entries(self, coordinates: Floats) -> Floats:
-        correlation = self.kernel.between(coordinates, self._coordinates[self._configuration])
+        correlation = self.covariance.between(coordinates, self._coordinates[self._configuration])
         return np.exp(self.log_variances[0]) * correlation + _LEVEL
 
     def _condition(self, cross: Floats, prior: Floats) -> tuple[Floats, Floats]:
-        explained = solve_triangular(self._root, cross.T, lower=True, check_finite=False)
+        explained = solve_triangular(self._cholesky, cross.T, lower=True, check_finite=False)
         return cross @ self._weights, prior - explained.T @ explained

@@ -1,4 +1,4 @@
-"""One algorithm's race: who enters each round, and who leads after it."""
+"""One algorithm's race: chooses the configurations of each round, and ranks them by the results."""
 
 import numpy as np
 import optuna
@@ -6,16 +6,16 @@ import pandas as pd
 from threadpoolctl import ThreadpoolController
 
 from raytune_meta.designs.base import Request, Tags
-from raytune_meta.designs.tune.kernel import Kernel
+from raytune_meta.designs.tune.covariance import Covariance
 from raytune_meta.designs.tune.model import Entries, Model
 from raytune_meta.designs.tune.sampler import Candidates, ThompsonSampler, order
-from raytune_meta.designs.tune.schedule import FIRST_RUN, Stage, heat_length, heats, stages
+from raytune_meta.designs.tune.schedule import FIRST_RUN, Stage, block_length, seed_blocks, stages
 from raytune_meta.designs.tune.scores import scores
 from raytune_meta.designs.tune.space import Space
 from raytune_meta.model import SweepInfo
 
 DEFAULT = 0  # the default configuration's number
-_DOUBT = 2.0  # a candidate drops out when it trails the leader by this many standard errors
+_DROP_OUT = 2.0  # a candidate drops out when it trails the leader by this many standard errors
 
 
 class Race:
@@ -27,18 +27,18 @@ class Race:
         self._space = Space(sweep.algorithms[algorithm].factors)
         self.candidates = Candidates(self._space)
         self._problems = [i for i, problem in enumerate(sweep.problems) if not (problem.held_out or problem.twin_of)]
-        self._length = heat_length(sweep.design.total_runs, len(self._problems))
+        self._length = block_length(sweep.design.total_runs, len(self._problems))
         self._stages = stages(sweep.design.total_runs // self._length)
         # Streams do not depend on the algorithm, so all meet the same blocks and adding one changes no other.
         block_rng, proposal_rng = np.random.default_rng(sweep.seed % 2**64).spawn(2)
-        self._heats = heats(self._problems, self._length, max(FIRST_RUN, sweep.runs), block_rng)
+        self._seed_blocks = seed_blocks(self._problems, self._length, max(FIRST_RUN, sweep.runs), block_rng)
         self._sampler = ThompsonSampler(self._space, self.candidates, proposal_rng)
         self._study = _quiet_study(self._sampler)
-        self._model = Model(Kernel(self._space.owners))
+        self._model = Model(Covariance(self._space.owners))
         self._blas = ThreadpoolController()
         self._ranking = self._survivors = np.array([DEFAULT])
-        self._mixes: list[np.ndarray] = []  # for each heat
-        self._entries: list[tuple[int, int]] = []  # configuration and heat
+        self._mixes: list[np.ndarray] = []  # for each seed block
+        self._entries: list[tuple[int, int]] = []  # configuration and seed block
         self._run_problems: list[int] = []
         self._runs: list[pd.DataFrame] = []
 
@@ -58,15 +58,15 @@ class Race:
         self.round += 1
         requests = []
         for _ in range(stage.entries // len(entrants)):
-            heat = next(self._heats)
+            block = next(self._seed_blocks)
             for configuration, role in entrants.items():
                 tags: Tags = {"phase": "tuning", "round": self.round, "role": role}
                 values = self.candidates.values[configuration]
-                for problem, runs in heat.items():
+                for problem, runs in block.items():
                     requests.append(Request(self.algorithm, configuration, values, problem, runs, tags))
                     self._run_problems += [problem] * len(runs)
                 self._entries.append((configuration, len(self._mixes)))
-            shares = np.array([len(heat.get(problem, ())) for problem in self._problems]) / self._length
+            shares = np.array([len(block.get(problem, ())) for problem in self._problems]) / self._length
             self._mixes.append(shares - shares.mean())
         return requests
 
@@ -74,9 +74,9 @@ class Race:
         """Takes the runs of the last `ask`, in its order."""
         self._runs.append(runs)
         by_run = scores(self._sweep_info, np.array(self._run_problems), pd.concat(self._runs, ignore_index=True))
-        configuration, heat = np.array(self._entries).T
+        configuration, block = np.array(self._entries).T
         entries = Entries(
-            configuration, heat, np.array(self._mixes)[heat], by_run.reshape(-1, self._length).mean(axis=1)
+            configuration, block, np.array(self._mixes)[block], by_run.reshape(-1, self._length).mean(axis=1)
         )
         with self._blas.limit(limits=1):
             self._model.fit(self.candidates.coordinates(), entries)
@@ -84,22 +84,22 @@ class Race:
         self._ranking = order(mean)
         gap_variance = covariance.diagonal() + covariance[self.leader, self.leader] - 2 * covariance[self.leader]
         trailing = (mean - mean[self.leader]) / np.sqrt(np.maximum(gap_variance, 1e-6))
-        self._survivors = self._ranking[trailing[self._ranking].round(6) < _DOUBT]
+        self._survivors = self._ranking[trailing[self._ranking].round(6) < _DROP_OUT]
 
     def _entrants(self, stage: Stage) -> dict[int, str]:
-        """Configurations, each with its role."""
+        """The configurations to run in this round, each with its role."""
         wanted = stage.entries - stage.survivors
         if stage.final:
             ready = 0
         elif self.round == 0:
-            ready = self._sampler.open(wanted)
+            ready = self._sampler.prepare_initial(wanted)
         else:
             progress = len(self._entries) / sum(planned.entries for planned in self._stages)
-            ready = self._sampler.follow(self._model, self._ranking, wanted, progress)
+            ready = self._sampler.prepare_from_model(self._model, self._ranking, wanted, progress)
         newcomers = [self._propose() for _ in range(ready)]
         places = stage.survivors if stage.final else stage.entries - ready
-        field = self._survivors if len(self._survivors) + ready > 1 else self._ranking[:2]
-        roles = dict.fromkeys(field[:places].tolist(), "survivor") | dict.fromkeys(newcomers, "newcomer")
+        eligible = self._survivors if len(self._survivors) + ready > 1 else self._ranking[:2]
+        roles = dict.fromkeys(eligible[:places].tolist(), "survivor") | dict.fromkeys(newcomers, "newcomer")
         return roles | {self.leader: "leader"}
 
     def _propose(self) -> int:

@@ -19,7 +19,7 @@ def race_and_validate(sweep: SweepInfo) -> Rounds:
 
 
 def _validation(sweep: SweepInfo, race: Race) -> list[Request]:
-    """Run numbers from 0, which tuning never uses and which a sweep of best.yaml finds already stored."""
+    """Requests the winner and the default on run numbers from 0, which tuning never uses and best.yaml reuses."""
     roles = {DEFAULT: "kept"} if race.leader == DEFAULT else {race.leader: "tuned", DEFAULT: "default"}
     return [
         Request(

@@ -13,9 +13,9 @@ from raytune_meta.designs.tune.space import Space
 from raytune_meta.model import Value
 
 _POOL = 300  # points among which a round's newcomers are chosen
-_ANYWHERE = 44  # of them, spread over the whole space
-_SUMMITS = 6  # of them, the best that a short climb of the model's mean finds
-_REACH = 0.2  # of a typical step, in length scales
+_UNIFORM = 44  # of them, spread over the whole space
+_MINIMA = 6  # of them, the best that a short local search of the model's mean finds
+_STEP = 0.2  # the size of a typical step, in length scales
 
 
 class Candidates:
@@ -52,15 +52,15 @@ class ThompsonSampler(optuna.samplers.BaseSampler):
         self._cube: dict[str, BaseDistribution] = {factor.name: FloatDistribution(0, 1) for factor in space.factors}
         self._ready: list[np.ndarray] = []
 
-    def open(self, count: int) -> int:
+    def prepare_initial(self, count: int) -> int:
         """Prepares up to `count` new points without a model, and says how many there are."""
         shape = (count, len(self._cube))
         hypercube = (np.argsort(self._rng.random(shape), axis=0) + self._rng.random(shape)) / count
         spare = self._rng.random((4 * count, shape[1]))  # for a discrete space, where points coincide
         return self._prepare(iter(np.vstack([hypercube, spare])), count)
 
-    def follow(self, model: Model, ranking: np.ndarray, count: int, progress: float) -> int:
-        """As `open`, given the model and the candidates from best to worst."""
+    def prepare_from_model(self, model: Model, ranking: np.ndarray, count: int, progress: float) -> int:
+        """Prepares new points by Thompson sampling, given the model and the candidates from best to worst."""
         return self._prepare(self._promising(model, ranking, count, progress), count)
 
     def infer_relative_search_space(self, study: optuna.Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
@@ -89,32 +89,32 @@ class ThompsonSampler(optuna.samplers.BaseSampler):
     def _promising(self, model: Model, ranking: np.ndarray, count: int, progress: float) -> Iterator[np.ndarray]:
         pool = self._pool(model, ranking)
         mean, root = model.of_points(self._space.coordinates(pool))
-        boldness = 2.0 - progress  # the model is too sure of itself at first, and a race that trusts it settles early
+        inflation = 2.0 - progress  # the model is overconfident at first, which would end exploration too early
         yield pool[0]
         taken = np.zeros(len(pool), dtype=bool)
         for _ in range(min(len(pool), 8 * count)):
-            draw = mean + boldness * (root @ self._rng.standard_normal(len(pool)))
+            draw = mean + inflation * (root @ self._rng.standard_normal(len(pool)))
             best = np.where(taken, np.inf, draw).argmin()
             taken[best] = True
             yield pool[best]
 
     def _pool(self, model: Model, ranking: np.ndarray) -> np.ndarray:
-        """Points worth considering, led by the one with the best mean."""
+        """The points to choose among, starting with the one of best predicted mean."""
         tried = np.nan_to_num(np.array(self._candidates.units), nan=0.5)
-        summits = elite = tried[ranking[: max(4, round(len(ranking) / 10))]]
-        reach = _REACH * np.minimum(model.kernel.length_scales, 1.5)
+        minima = elite = tried[ranking[: max(4, round(len(ranking) / 10))]]
+        scales = _STEP * np.minimum(model.covariance.length_scales, 1.5)
         for share in (1.0, 0.5):
-            near = np.vstack([summits, self._near(summits, _POOL, share * reach, elite)])
-            summits = near[order(model.mean(self._space.coordinates(near)))[:_SUMMITS]]
-        each = (_POOL - _ANYWHERE - _SUMMITS) // 2
-        nearby = [self._near(centres, each, reach, elite) for centres in (summits, elite)]
-        return np.vstack([summits, *nearby, self._rng.random((_ANYWHERE, len(self._cube)))])
+            near = np.vstack([minima, self._near(minima, _POOL, share * scales, elite)])
+            minima = near[order(model.mean(self._space.coordinates(near)))[:_MINIMA]]
+        each = (_POOL - _UNIFORM - _MINIMA) // 2
+        nearby = [self._near(centres, each, scales, elite) for centres in (minima, elite)]
+        return np.vstack([minima, *nearby, self._rng.random((_UNIFORM, len(self._cube)))])
 
-    def _near(self, centres: np.ndarray, count: int, reach: np.ndarray, elite: np.ndarray) -> np.ndarray:
-        """Steps of mixed sizes. Half follow the difference of two elite points, and so the valley that they lie in."""
-        rng, shape, unordered = self._rng, (count, len(reach)), self._space.unordered
+    def _near(self, centres: np.ndarray, count: int, scales: np.ndarray, elite: np.ndarray) -> np.ndarray:
+        """Random points near the centres. Half step along the difference of two elite points, to follow valleys."""
+        rng, shape, unordered = self._rng, (count, len(scales)), self._space.unordered
         points = centres[rng.integers(len(centres), size=count)]
-        step = reach * 3.0 ** rng.uniform(-1, 0.5, (count, 1)) * rng.standard_normal(shape)
+        step = scales * 3.0 ** rng.uniform(-1, 0.5, (count, 1)) * rng.standard_normal(shape)
         first, second = elite[rng.integers(len(elite), size=(2, count))]
         step = np.where(rng.random((count, 1)) < 0.5, 0.3 * step + rng.random((count, 1)) * (first - second), step)
         moved = np.where(unordered, points, np.clip(points + step, 0.0, 1.0))
@@ -122,5 +122,5 @@ class ThompsonSampler(optuna.samplers.BaseSampler):
 
 
 def order(scores: np.ndarray) -> np.ndarray:
-    """Best first. Rounding makes ties exact whatever BLAS did to the last bits, and the earlier one wins them."""
+    """Indices from best to worst. Rounding hides BLAS's last bits, and the earlier index wins a tie."""
     return np.argsort(scores.round(7), kind="stable")

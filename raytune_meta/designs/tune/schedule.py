@@ -1,6 +1,6 @@
-"""How the runs are shared out. It follows from the sweep file alone, so that any cluster gives the same result.
+"""Divides a tuning's runs into rounds, from the sweep file alone so that any cluster gives the same result.
 
-A *block* is a problem with one seed. In a *heat*, all of a round's entrants run on the same few fresh blocks.
+A *seed block* is a few fresh (problem, seed) pairs, on which all of a round's configurations run.
 """
 
 import math
@@ -15,15 +15,15 @@ _MOST_MIDDLE_ROUNDS = 14
 
 
 class Stage(NamedTuple):
-    """One round. An *entry* is one entrant in one heat."""
+    """One round. An *entry* is one configuration run on one seed block."""
 
     entries: int
-    survivors: int  # the most earlier candidates that enter beside a full field of newcomers, or in a final
+    survivors: int  # the most earlier candidates that run again; more may if newcomers are lacking
     final: bool = False  # no newcomers
 
 
-def heat_length(total_runs: int, problems: int) -> int:
-    """The blocks in a heat: as few as keep the model small, and whole passes over the problems if that is near."""
+def block_length(total_runs: int, problems: int) -> int:
+    """The runs in a seed block: enough to keep the model small, rounded to whole passes over the problems if near."""
     ideal = max(1.0, math.sqrt(total_runs) / 9, total_runs / (0.8 * _MOST_ENTRIES))
     unit = problems if ideal >= 0.75 * problems else 1
     return unit * max(round(ideal / unit), math.ceil(total_runs / _MOST_ENTRIES / unit))
@@ -38,20 +38,22 @@ def stages(entries: int) -> list[Stage]:
     return [
         Stage(opening, 1),
         *(Stage(size, max(1, round(0.2 * size))) for size in sizes),
-        *(Stage(final, max(2, final // heats), final=True) for heats in (2, 3)),
+        *(Stage(final, max(2, final // blocks), final=True) for blocks in (2, 3)),
     ]
 
 
-def heats(problems: Sequence[int], length: int, first_run: int, rng: np.random.Generator) -> Iterator[dict[int, range]]:
-    """Endless heats, each as the run numbers on each of its problems. Problems take turns in shuffled passes."""
+def seed_blocks(
+    problems: Sequence[int], length: int, first_run: int, rng: np.random.Generator
+) -> Iterator[dict[int, range]]:
+    """Yields seed blocks without end, as run numbers by problem. Problems take turns in shuffled passes."""
     next_run = dict.fromkeys(problems, first_run)
     waiting: list[int] = []
     while True:
         while len(waiting) < length:
             waiting += [problems[index] for index in np.argsort(rng.random(len(problems)))]
         taken, waiting = waiting[:length], waiting[length:]
-        heat = {}
+        block = {}
         for problem, runs in zip(*np.unique(taken, return_counts=True), strict=True):
-            heat[int(problem)] = range(next_run[problem], next_run[problem] + runs)
+            block[int(problem)] = range(next_run[problem], next_run[problem] + runs)
             next_run[problem] += int(runs)
-        yield heat
+        yield block

@@ -1,15 +1,15 @@
-"""How alike two configurations are: a Matérn 5/2 correlation in a learnt metric."""
+"""The Gaussian process's covariance function: Matérn 5/2 with unit variance, in a learnt metric."""
 
 import numpy as np
 
 from raytune_meta.util.arrays import Floats, Ints
 
 
-class Kernel:
-    """Each factor has a length scale. Each pair of one-coordinate factors has a shear, which lets a valley run aslant.
+class Covariance:
+    """Correlates configurations, with a length scale for each factor and a shear for each pair of numeric ones.
 
-    `settings` holds the logarithms of the first, then the second; `prior` and `prior_spread` describe a normal prior.
-    A row of NaN is a configuration outside the varied ranges, and is like no other.
+    Shears model diagonal valleys. `settings` holds the log length scales, then the shears; `prior` and `prior_spread`
+    describe their normal prior. A row of NaN lies outside the varied ranges, and is uncorrelated with all others.
     """
 
     def __init__(self, owners: Ints) -> None:
@@ -39,10 +39,10 @@ class Kernel:
         linear = (1.0 + distance) * decay
         return linear + distance * distance * decay / 3, linear * (5 / 3)
 
-    def gradient(self, points: Floats, pull: Floats) -> Floats:
-        """Of half a weighted sum of the correlations, by `settings`; `pull` is the weights times the derivatives."""
+    def gradient(self, points: Floats, slopes: Floats) -> Floats:
+        """The gradient by `settings` of half a weighted sum of correlations; `slopes` is weights times derivatives."""
         scaled, shear = self._scaled(points), self._shear()
-        by_shear = -scaled.T @ (pull.sum(axis=1)[:, None] * scaled - pull @ scaled) @ shear
+        by_shear = -scaled.T @ (slopes.sum(axis=1)[:, None] * scaled - slopes @ scaled) @ shear
         by_length = np.bincount(self._owners, -(by_shear * shear).sum(axis=1))
         return np.r_[by_length, (by_shear + by_shear.T)[self._pairs]]
 
@@ -55,7 +55,7 @@ class Kernel:
         return np.eye(len(upper)) + upper + upper.T
 
     def _distance(self, first: Floats, second: Floats) -> Floats:
-        """Times the square root of 5, as the Matérn formula wants it."""
+        """Distances in the metric, times the square root of 5 as in the Matérn formula."""
         a, b = (self._scaled(points) @ (np.sqrt(5.0) * self._shear()) for points in (first, second))
         squared = (a * a).sum(axis=1)[:, None] + (b * b).sum(axis=1) - a @ (2 * b.T)
         squared[np.isnan(first[:, 0])] = squared[:, np.isnan(second[:, 0])] = 1e4  # far, but short of underflow
