@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+import raytune_meta as rm
 from raytune_meta.analysis import analyse
 from raytune_meta.analysis.estimators import ESTIMATORS
 from raytune_meta.designs import DESIGNS, design_of
@@ -86,6 +87,17 @@ def test_runs_of_a_design_that_is_no_longer_registered_are_analysed_with_a_cavea
     findings = analyse(lattice_sweep)
     assert findings.tables["summary"].equals(summary)
     assert "`lattice` is unknown here" in findings.statements[0].text
+
+
+def test_a_stored_folder_opens_after_its_design_has_gone(monkeypatch, tmp_path):
+    monkeypatch.setitem(DESIGNS, "lattice", Lattice())
+    sweep = {"algorithm": "pso", "problem": "sphere", "dim": 2, "runs": 2, "budget": {"evaluations": 60}}
+    sweep |= {"design": "lattice", "vary": {name: {"low": 0, "high": 1} for name in ("w", "c1")}}
+    summary = rm.run_sweep(sweep, tmp_path, workers=0).summary
+    monkeypatch.delitem(DESIGNS, "lattice")
+    stored = rm.load_results(tmp_path)
+    assert len(stored.runs) == 34 * 2
+    assert stored.summary.equals(summary)
 
 
 def test_importing_the_registry_is_light():
