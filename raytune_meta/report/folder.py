@@ -8,20 +8,20 @@ from pathlib import Path
 
 from raytune_meta.util.files import write_atomically
 
-_RECORD = ".written.json"  # each generated file's digest
+_RECORD = ".written.json"  # each generated file's checksum
 
 
 def publish(files: Mapping[str, bytes], folder: Path) -> None:
     """Writes these files, and removes those of an earlier call that are not among them and were never edited."""
     folder.mkdir(parents=True, exist_ok=True)
     earlier = _recorded(folder)
-    digests = {name: _digest(data) for name, data in files.items()}
+    checksums = {name: _checksum(data) for name, data in files.items()}
     for path in folder.iterdir():
         if path.name in earlier and path.name not in files:
             with contextlib.suppress(OSError):  # another report may have removed it just now
-                if _digest(path.read_bytes()) == earlier[path.name]:
+                if _checksum(path.read_bytes()) == earlier[path.name]:
                     path.unlink()
-    write_atomically(folder / _RECORD, json.dumps(digests, indent=0))
+    write_atomically(folder / _RECORD, json.dumps(checksums, indent=0))
     for name, data in files.items():
         write_atomically(folder / name, data)
 
@@ -34,5 +34,5 @@ def _recorded(folder: Path) -> dict[str, str]:
     return record if isinstance(record, dict) else {}
 
 
-def _digest(data: bytes) -> str:
+def _checksum(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()

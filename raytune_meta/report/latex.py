@@ -1,9 +1,9 @@
-"""A table in LaTeX that needs only the booktabs package, whatever its labels hold."""
+"""Writes a table in LaTeX that needs only the booktabs package, whatever its labels hold."""
 
 import re
 import unicodedata
 
-from raytune_meta.report.sheet import Sheet
+from raytune_meta.report.text_table import TextTable
 
 _ROWS_A_PAGE = 40
 _LONGEST_LABEL = 500  # TeX cannot measure a cell much wider
@@ -24,19 +24,19 @@ _ACCENT_COMMANDS = dict(zip(_ACCENTS, "`'^~=u.\"rHvc", strict=True))
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 
 
-def to_latex(sheet: Sheet) -> str:
-    """A long table is cut into several, so that pages can break between them."""
-    alignment = "".join("r" if column.numeric else "l" for column in sheet.columns) or "l"
-    head = " & ".join(escape(column.title) for column in sheet.columns) + r" \\"
-    cells = [map(_number if column.numeric else escape, column.cells) for column in sheet.columns]
+def to_latex(table: TextTable) -> str:
+    """Writes the table, cutting a long one into several so that pages can break between them."""
+    alignment = "".join("r" if column.numeric else "l" for column in table.columns) or "l"
+    head = " & ".join(escape(column.title) for column in table.columns) + r" \\"
+    cells = [map(_number if column.numeric else escape, column.cells) for column in table.columns]
     rows = [" & ".join(row) + r" \\" for row in zip(*cells, strict=True)]
     lines = [r"% Needs \usepackage{booktabs}.", r"\begingroup\setlength{\tabcolsep}{4pt}"]
     for start in range(0, max(len(rows), 1), _ROWS_A_PAGE):
         lines += [r"\par\medskip"] if start else []
         lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", head, r"\midrule"]
         lines += [*rows[start : start + _ROWS_A_PAGE], r"\bottomrule", r"\end{tabular}"]
-    if sheet.remarks:
-        lines.append(r"\par\smallskip{\footnotesize " + "\n".join(map(escape, sheet.remarks)) + r"\par}")
+    if table.remarks:
+        lines.append(r"\par\smallskip{\footnotesize " + "\n".join(map(escape, table.remarks)) + r"\par}")
     return "\n".join([*lines, r"\endgroup", ""])
 
 

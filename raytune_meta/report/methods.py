@@ -1,33 +1,29 @@
-"""The paragraph that tells a paper's reader how the results were obtained."""
+"""Writes the paragraph that tells a paper's reader how the results were obtained."""
 
 from collections.abc import Sequence
 
 from raytune_meta.analysis.findings import Findings
 from raytune_meta.analysis.wording import counted, listing, spell
+from raytune_meta.designs import design_of
 from raytune_meta.model import AlgorithmInfo, Factor, ProblemInfo, SweepData, SweepInfo
 
-_DESIGNS = {
-    "grid": "Every combination of values was run (a full factorial design).",
-    "oat": "Parameters were varied one at a time.",
-    "random": "The design was a uniform random sample{}.",
-    "lhs": "The design was a Latin hypercube{}.",
-    "qmc": "The design was a quasi-Monte Carlo sample{}.",
-    "morris": "The design was Morris's screening{}.",
-    "sobol": "The design was Saltelli's{}.",
-}
-_SAMPLES = {"morris": ("trajectory", "trajectories"), "sobol": ("base point", "")}
 _MOST_LEVELS = 12
 
 
 def methods_paragraph(data: SweepData, findings: Findings) -> str:
     sweep = data.info
-    sentences = [_algorithms(sweep.algorithms), _problems(sweep), _design(sweep), _runs(data)]
+    sentences = [_algorithms(sweep.algorithms), _problems(sweep), design_of(sweep).methods_sentence(sweep), _runs(data)]
     return " ".join(filter(None, [*sentences, *findings.methods, _software(data)]))
 
 
 def budget_text(sweep: SweepInfo) -> str:
     units = {"evaluations_per_dim": "evaluations per dimension"}
     return ", ".join(f"{amount:,} {units.get(kind, kind)}" for kind, amount in sweep.budget.items())
+
+
+def is_unfinished(data: SweepData) -> bool:
+    """Whether planned runs are missing. An adaptive design's plan is only an upper bound."""
+    return len(data.runs) < data.planned_runs and not design_of(data.info).adaptive
 
 
 def _every(names: Sequence[str]) -> str:
@@ -83,23 +79,12 @@ def _by_dimension(problems: list[ProblemInfo]) -> str:
     )
 
 
-def _design(sweep: SweepInfo) -> str:
-    design = sweep.design
-    if design.kind == "tune":
-        bound = f", within {counted(design.total_runs, 'run')}" if design.total_runs else ""
-        return f"Candidates proposed by a model of the results raced on common seeds{bound}."
-    if not any(algorithm.factors for algorithm in sweep.algorithms):
-        return ""
-    size = f" with {counted(design.samples, *_SAMPLES.get(design.kind, ('point', '')))}" if design.samples else ""
-    return _DESIGNS.get(design.kind, f"The design was {design.kind}{{}}.").format(size)
-
-
 def _runs(data: SweepData) -> str:
     sweep, done = data.info, len(data.runs)
-    tuning = sweep.design.kind == "tune"
+    tuning = design_of(sweep).tunes
     who = "The winner and the default then each" if tuning else "Each configuration"
     budget = f" of {budget_text(sweep)}" if sweep.budget else ""
-    total = f"{done:,} in all" if tuning or done >= data.planned_runs else f"{done:,} of {data.planned_runs:,} so far"
+    total = f"{done:,} of {data.planned_runs:,} so far" if is_unfinished(data) else f"{done:,} in all"
     return (
         f"{who} had {counted(sweep.runs, 'fresh run' if tuning else 'run')}{budget} on each problem ({total}). "
         f"A run's seed was derived from the master seed {sweep.seed}, the problem and the run's number."

@@ -8,27 +8,37 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
+from raytune_meta.analysis.failures import failure_causes
 from raytune_meta.analysis.findings import Findings
 from raytune_meta.analysis.wording import counted
 from raytune_meta.model import SweepData
-from raytune_meta.report.figures import tuning
-from raytune_meta.report.figures.boxes import MOST_BOXES, boxes
-from raytune_meta.report.figures.centre_bias import centre_bias
-from raytune_meta.report.figures.curves import MOST_CURVES, curves
-from raytune_meta.report.figures.groups import group_runs
-from raytune_meta.report.figures.interactions import interactions
-from raytune_meta.report.figures.ranks import critical_difference
-from raytune_meta.report.figures.response import response
-from raytune_meta.report.figures.sensitivity import sensitivity
-from raytune_meta.report.figures.subject import Chart, Subject
+from raytune_meta.report.figures.boxes import box_charts
+from raytune_meta.report.figures.centre_bias import centre_bias_charts
+from raytune_meta.report.figures.curves import curve_charts
+from raytune_meta.report.figures.data import ReportData
+from raytune_meta.report.figures.interactions import interaction_charts
+from raytune_meta.report.figures.layout import Chart, figures
+from raytune_meta.report.figures.ranks import rank_charts
+from raytune_meta.report.figures.response import response_charts
+from raytune_meta.report.figures.sensitivity import sensitivity_charts
+from raytune_meta.report.figures.style import png_and_pdf
+from raytune_meta.report.figures.tuning import progress_charts, region_charts, validation_charts
 from raytune_meta.report.folder import publish
-from raytune_meta.report.methods import budget_text, methods_paragraph
-from raytune_meta.report.sheet import lay_out
+from raytune_meta.report.methods import budget_text, is_unfinished, methods_paragraph
+from raytune_meta.report.text_table import format_table
 from raytune_meta.util.files import write_atomically
 
 _MOST_ROWS = 300
+_ROOM = 7_000_000  # bytes for images and findings, so that with its tables the page stays under 8 MB and can be mailed
 _MOST_CAUSES, _LONGEST_CAUSE = 5, 2_000
-_PIXELS_A_POINT = 1.8
+_PIXELS_AN_INCH = 129.6  # so that the widest figure fills the page
+_SECTIONS = {
+    "Tuning": (validation_charts, region_charts, progress_charts),
+    "Parameters": (sensitivity_charts, response_charts, interaction_charts),
+    "Centre bias": (centre_bias_charts,),
+    "Comparison": (rank_charts, box_charts),
+    "Convergence": (curve_charts,),
+}
 _TABLES = {
     "summary": "Final values of each configuration",
     "sensitivity": "How much each parameter matters",
@@ -59,31 +69,33 @@ class _Image:
     stem: str
     width: int
     height: int
-    encoded: str
+    encoded: str  # empty if the page has no room for it
 
 
 @dataclass
 class _Gallery:
+    room: int
     files: dict[str, bytes] = field(default_factory=dict)
     sections: dict[str, list[tuple[Chart, list[_Image]]]] = field(default_factory=dict)
 
     def add(self, heading: str, chart: Chart) -> None:
         images = []
-        for number, picture in enumerate(chart.pages, 1):
+        for number, figure in enumerate(figures(chart), 1):
             stem = chart.stem if number == 1 else f"{chart.stem}-{number}"
-            png, pdf = picture.png_and_pdf()
+            png, pdf = png_and_pdf(figure)
             self.files |= {f"{stem}.png": png, f"{stem}.pdf": pdf}
-            width, height = (round(_PIXELS_A_POINT * side) for side in (picture.width, picture.height))
-            images.append(_Image(stem, width, height, base64.b64encode(png).decode()))
+            width, height = (round(_PIXELS_AN_INCH * side) for side in figure.get_size_inches())
+            encoded = base64.b64encode(png).decode() if 4 * len(png) <= 3 * self.room else ""
+            self.room -= len(encoded)
+            images.append(_Image(stem, width, height, encoded))
         self.sections.setdefault(heading, []).append((chart, images))
 
 
 def write_report(data: SweepData, findings: Findings, folder: Path) -> Path:
     """Writes `folder/figures/` and `folder/report.html`, and returns the path of the page."""
-    gallery = _Gallery()
-    for heading, charts in charts_of(Subject(data, findings)):
-        for chart in charts:
-            gallery.add(heading, chart)
+    gallery = _Gallery(_ROOM - sum(len(statement.text) + 30 for statement in findings.statements))
+    for heading, chart in charts_of(ReportData(data, findings)):
+        gallery.add(heading, chart)
     page = _TEMPLATE.render(
         name=data.info.name,
         facts=_facts(data),
@@ -91,7 +103,12 @@ def write_report(data: SweepData, findings: Findings, folder: Path) -> Path:
         failures=_failures(data.runs),
         sections=gallery.sections,
         tables=[
-            (stem, _TABLES.get(stem, stem), counted(len(table), "row"), lay_out(table, stem, _MOST_ROWS, narrow=True))
+            (
+                stem,
+                _TABLES.get(stem, stem),
+                counted(len(table), "row"),
+                format_table(table, stem, _MOST_ROWS, narrow=True),
+            )
             for stem, table in findings.tables.items()
             if len(table)
         ],
@@ -102,24 +119,17 @@ def write_report(data: SweepData, findings: Findings, folder: Path) -> Path:
     return path
 
 
-def charts_of(subject: Subject) -> Iterator[tuple[str, Iterator[Chart]]]:
-    """Every figure that applies, under its heading, in reading order."""
-    if subject.data.runs.empty:
-        return
-    for draw in (tuning.validation, tuning.regions, tuning.progress):
-        yield "Tuning", draw(subject)
-    for draw in (sensitivity, response, interactions):
-        yield "Parameters", draw(subject)
-    yield "Centre bias", centre_bias(subject)
-    yield "Comparison", critical_difference(subject)
-    yield "Comparison", boxes(subject, group_runs(subject, MOST_BOXES))
-    yield "Convergence", curves(subject, group_runs(subject, MOST_CURVES))
+def charts_of(report: ReportData) -> Iterator[tuple[str, Chart]]:
+    """Yields every chart that applies, with its section's heading, in reading order."""
+    if not report.data.runs.empty:
+        for heading, kinds in _SECTIONS.items():
+            yield from ((heading, chart) for charts in kinds for chart in charts(report))
 
 
 def _facts(data: SweepData) -> list[tuple[str, str, bool]]:
-    """Each one's name, its value, and whether it calls for attention."""
+    """Lists the facts at the top of the page: each one's name, its value, and whether it calls for attention."""
     sweep, done = data.info, len(data.runs)
-    unfinished = done < data.planned_runs and sweep.design.kind != "tune"
+    unfinished = is_unfinished(data)
     failed = int((data.runs["status"] != "ok").sum())
     labels = [algorithm.label for algorithm in sweep.algorithms]
     facts = [
@@ -139,12 +149,9 @@ def _facts(data: SweepData) -> list[tuple[str, str, bool]]:
 
 
 def _failures(runs: pd.DataFrame) -> list[tuple[str, str]]:
-    """The commonest causes of failure: where each first struck, and the end of its message."""
-    failed = runs[runs["status"] != "ok"]
-    messages = failed["message"].fillna("").astype(str)
+    """Lists the commonest causes of failure: where each first occurred, and the end of its message."""
     causes = []
-    for message, count in messages.value_counts().head(_MOST_CAUSES).items():
-        first = failed[messages == message].iloc[0]
+    for count, first in failure_causes(runs)[:_MOST_CAUSES]:
         where = f"{counted(count, 'run')}, first {first['algorithm']} on {first['problem']} with seed {first['seed']}"
-        causes.append((where, message[-_LONGEST_CAUSE:] or first["status"]))
+        causes.append((where, first["message"][-_LONGEST_CAUSE:] or first["status"]))
     return causes

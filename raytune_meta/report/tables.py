@@ -10,7 +10,7 @@ import pandas as pd
 
 from raytune_meta.report.folder import publish
 from raytune_meta.report.latex import to_latex
-from raytune_meta.report.sheet import Sheet, lay_out
+from raytune_meta.report.text_table import TextTable, format_table
 
 MOST_ROWS = 2_000  # in Markdown and LaTeX: fifty pages
 _FORMULA = re.compile(r"(?![+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\Z)(\s*[=+\-@]|[\t\r\n])")
@@ -23,8 +23,8 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     files = {}
     for stem, table in tables.items():
         files[f"{stem}.csv"] = _to_csv(table)
-        files[f"{stem}.md"] = _to_markdown(lay_out(table, stem, MOST_ROWS)).encode(errors="replace")
-        files[f"{stem}.tex"] = to_latex(lay_out(table, stem, MOST_ROWS, narrow=True)).encode(errors="replace")
+        files[f"{stem}.md"] = _to_markdown(format_table(table, stem, MOST_ROWS)).encode(errors="replace")
+        files[f"{stem}.tex"] = to_latex(format_table(table, stem, MOST_ROWS, narrow=True)).encode(errors="replace")
     publish(files, folder)
 
 
@@ -39,22 +39,22 @@ def _to_csv(table: pd.DataFrame) -> bytes:
 
 
 def _defused(value: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    """Adds an apostrophe to text that a spreadsheet would run as a formula."""
     if not isinstance(value, str):
         return value
     text = value.replace("\r", "\n")  # the CSV writer would not quote a bare carriage return
     return "'" + text if _FORMULA.match(text) else text
 
 
-def _to_markdown(sheet: Sheet) -> str:
+def _to_markdown(table: TextTable) -> str:
     columns = []
-    for column in sheet.columns:
+    for column in table.columns:
         title, cells = _escape(column.title), column.cells if column.numeric else list(map(_escape, column.cells))
         width = min(max(3, *map(len, [title, *cells])), 40)
         pad, rule = (str.rjust, "-" * (width - 1) + ":") if column.numeric else (str.ljust, "-" * width)
         columns.append([pad(text, width) for text in (title, rule, *cells)])
     lines = [f"| {' | '.join(row)} |" for row in zip(*columns, strict=True)]
-    return "\n".join([*lines, *(f"\n{_escape(remark)}" for remark in sheet.remarks)]) + "\n"
+    return "\n".join([*lines, *(f"\n{_escape(remark)}" for remark in table.remarks)]) + "\n"
 
 
 def _escape(text: str) -> str:

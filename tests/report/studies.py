@@ -117,7 +117,7 @@ def hostile():
     algorithms += [AlgorithmInfo(label, "b", factors=(ALPHA,)) for label in (HOSTILE[5], "Up and out")]
     kinds = [ProblemInfo(label, 2, 0.0, note=label) for label in HOSTILE]
     data = make_study(noisy(lambda r: number(r.algorithm)), algorithms=algorithms, problems=kinds, runs=3)
-    return dataclasses.replace(data, sweep=dataclasses.replace(data.info, name=f"</title>{HOSTILE[0]}"))
+    return dataclasses.replace(data, info=dataclasses.replace(data.info, name=f"</title>{HOSTILE[0]}"))
 
 
 def constant():

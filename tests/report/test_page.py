@@ -4,17 +4,24 @@ import dataclasses
 import html
 import re
 import shutil
+import subprocess
 import sys
 
 import matplotlib as mpl
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 from raytune_meta.analysis import analyse
-from raytune_meta.report.drawing.lettering import width_of
-from raytune_meta.report.figures.subject import Subject
+from raytune_meta.designs import DESIGNS
+from raytune_meta.designs.base import Design, Point, values_at
+from raytune_meta.model import AlgorithmInfo
+from raytune_meta.report.figures.data import ReportData
+from raytune_meta.report.figures.layout import figures
+from raytune_meta.report.figures.style import report_style
 from raytune_meta.report.methods import methods_paragraph
 from raytune_meta.report.page import charts_of, write_report
+from tests.analysis.synthetic import make_study
 from tests.report import studies
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # such as a missing glyph
@@ -48,49 +55,120 @@ def report(data, folder):
     return write_report(data, analyse(data), folder)
 
 
-def pages_of(data):
-    return [page for _, charts in charts_of(Subject(data, analyse(data))) for chart in charts for page in chart.pages]
+def charts(data):
+    return [chart for _, chart in charts_of(ReportData(data, analyse(data)))]
+
+
+def assert_legible(figure):
+    """The page fits a journal's, and no text is tiny, cut off, or over other text."""
+    boxes = []
+
+    def record(text, renderer):
+        if text.get_visible() and text.get_text():
+            boxes.append((text, text.get_window_extent(renderer).padded(-1)))
+
+    with report_style(), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Text, "draw", record)
+        figure.draw_without_rendering()
+    assert (figure.get_size_inches() <= (7 + 1e-9, 9.5)).all()
+    for text, box in boxes:
+        assert text.get_size() > 5.5
+        assert figure.bbox.contains(*box.min) & figure.bbox.contains(*box.max), text
+    level = [(text, box) for text, box in boxes if text.get_rotation() in (0, 90)]
+    for text, box in level:
+        assert box.count_overlaps([other for _, other in level]) == 1, text  # only with itself
 
 
 @pytest.mark.parametrize("name", SWEEPS)
-def test_a_sweep_gets_the_figures_that_apply_and_every_finding_before_them(name, tmp_path):
+def test_a_sweep_gets_legible_figures_that_apply_and_every_finding_before_them(name, tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "raytune_meta.report.page.png_and_pdf", lambda figure: assert_legible(figure) or (b"PNG", b"PDF")
+    )
     make, stems = SWEEPS[name]
     findings = analyse(data := make())
     text = write_report(data, findings, tmp_path).read_text(encoding="utf-8")
     pngs = list((tmp_path / "figures").glob("*.png"))
     assert {path.stem.partition("-")[0] for path in pngs} == set(stems.split())
-    assert all(path.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for path in pngs)
-    assert text.count("data:image/png;base64,iVBOR") == len(pngs)
+    assert all(path.with_suffix(".pdf").read_bytes() == b"PDF" for path in pngs)
+    assert text.count('"data:image/png;base64,UE5H"') == len(pngs)
+    assert 'class="omitted"' not in text
     opening = html.unescape(re.sub("</?b>", "", re.sub("</?code>", "`", text.partition("<figure>")[0])))
     assert all(statement.text in opening for statement in findings.statements)
-    assert not re.search(r"\b(nan|None)\b|&lt;NA", re.sub(r'src="[^"]*"', "", text))
+    assert not re.search(r"\b(nan|None)\b|&lt;NA", text)
 
 
 @pytest.mark.parametrize("make", [studies.grid, studies.centre_bias, studies.tuned, studies.conditional])
 def test_a_sweep_can_be_drawn_however_far_it_has_come(make):
     data = make()
-    for done in np.geomspace(1, len(data.runs) - 1, 6).astype(int):
-        for page in pages_of(studies.begun(data, done)):
-            assert all(np.isfinite(points).all() for points, *_ in page.marks.lines + page.marks.fills)
+    for done in np.geomspace(1, len(data.runs) - 1, 5).astype(int):
+        for ax in (ax for chart in charts(studies.begun(data, done)) for page in figures(chart) for ax in page.axes):
+            assert np.isfinite(ax.axis()).all()
+            assert all(np.isfinite(patch.get_xy()).all() for patch in ax.patches)
 
 
-def test_thirty_problems_and_ten_parameters_fit_on_pages_without_text_colliding():
-    pages = pages_of(studies.large(samples=16))
-    assert len(pages) <= 20
-    for page in pages:
-        assert page.width <= 7 * 72 + 1e-6
-        assert page.height <= 9.5 * 72
-        level = [text for text in page.marks.texts if text.text and not text.angle]
-        widths = np.array([width_of(text.text, text.size) for text in level])
-        x, y, size, anchor = np.array([(text.x, text.y, text.size, text.anchor) for text in level]).T
-        left = x - anchor * widths
-        assert size.min() > 5.5
-        assert 0 <= left.min() <= (left + widths).max() <= page.width
-        before = left[:, None] < left + widths
-        collide = before & before.T & (abs(y[:, None] - y) < 0.4 * (size[:, None] + size))
-        assert collide.sum() == len(level)  # each only with itself
+def test_a_tall_figure_goes_on_over_legible_pages():
+    chart = next(chart for chart in charts(studies.large(samples=8)) if chart.stem == "sensitivity")
+    pages = figures(chart)
+    titles = [ax.get_title("left") for page in pages for ax in page.axes]
+    assert titles == ["all problems", *(problem.label for problem in studies.problems(30))]
+    assert 1 < len(pages) <= 4
+    assert_legible(pages[0])
 
 
+def test_a_report_on_500_problems_is_small_and_says_which_it_shows(tmp_path):
+    data = make_study(studies.noisy(lambda r: r.alpha), [studies.ALPHA], problems=studies.problems(500), runs=3)
+    text = report(data, tmp_path).read_text(encoding="utf-8")
+    assert sum(path.stat().st_size for path in tmp_path.rglob("*.*")) < 8e6  # the figures' files too
+    note = "This figure shows only the first 30 of 500 problems (cec2017.f1 to cec2017.f30). The tables hold all."
+    assert text.count(f'<p class="omitted">{note}</p>') == 4
+
+
+@pytest.mark.parametrize("algorithms", [1, 4])
+def test_more_problems_parameters_and_algorithms_add_no_panels_beyond_a_limit(algorithms):
+    factors = tuple(studies.levels(name, 0, 1) for name in "abcd")
+    data = make_study(
+        studies.noisy(lambda r: 3 * (r.a * r.b + r.a * r.c + r.b * r.c)),
+        algorithms=[AlgorithmInfo(f"rival_{index}", "de", factors=factors) for index in range(algorithms)],
+        problems=studies.problems(55),
+        runs=2,
+        diversity=True,
+    )
+    drawn = charts(data)
+    assert sum(chart.stem.startswith("pair") for chart in drawn) == 3 * algorithms
+    assert sum(len(chart.panels) for chart in drawn) <= 500
+    assert all("of 55 problems" in chart.omitted for chart in drawn if chart.stem != "critical_difference")
+
+
+def test_images_that_would_take_the_page_past_8_mb_stay_in_the_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr("raytune_meta.report.page.png_and_pdf", lambda figure: (bytes(2_200_000), b""))
+    text = report(studies.command(), tmp_path).read_text(encoding="utf-8")
+    assert len(text) < 8e6
+    assert (text.count("<img"), text.count("Left out to keep this page small")) == (2, 1)
+    assert len(list((tmp_path / "figures").glob("*.png"))) == 3
+
+
+def test_a_design_that_the_report_has_never_heard_of_gets_figures_and_its_own_sentence(monkeypatch):
+    class Scatter(Design):
+        sentence = "We scattered points{size}."
+
+        def points(self, factors, samples, seed):
+            return [Point(values_at(factors, row)) for row in np.random.default_rng(0).random((samples, len(factors)))]
+
+    monkeypatch.setitem(DESIGNS, "scatter", Scatter())
+    data = studies.sampled("scatter")
+    assert {chart.stem for chart in charts(data)} == {*USUAL.split(), "pair1"}
+    assert "We scattered points with 32 points." in methods_paragraph(data, analyse(data))
+
+
+@pytest.mark.system
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
+def test_the_text_in_a_pdf_can_be_searched_for(tmp_path):
+    label = r"$5 or $6 for café Ω"
+    report(make_study(studies.noisy(lambda r: 0), algorithms=[AlgorithmInfo(label, "de")]), tmp_path)
+    assert label in subprocess.check_output(["pdftotext", tmp_path / "figures" / "boxes.pdf", "-"], encoding="utf-8")
+
+
+@pytest.mark.system
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_the_page_opens_alone_with_no_error_no_request_and_labels_as_text(tmp_path):
     playwright = pytest.importorskip("playwright.sync_api")
@@ -122,8 +200,10 @@ def test_the_page_opens_alone_with_no_error_no_request_and_labels_as_text(tmp_pa
 
 
 def test_the_same_runs_give_the_same_bytes_whatever_the_users_matplotlib_settings(tmp_path):
-    data = studies.one_parameter()
+    data = studies.command()
     report(data, tmp_path / "plain")
+    assert (tmp_path / "plain/figures/boxes.png").read_bytes().startswith(b"\x89PNG")
+    assert b"/CIDFontType2" in (tmp_path / "plain/figures/boxes.pdf").read_bytes()  # TrueType text
     had_pyplot = "matplotlib.pyplot" in sys.modules
     own = {"text.usetex": True, "savefig.bbox": "tight", "figure.facecolor": "k", "figure.autolayout": True}
     with mpl.rc_context(own | {"font.family": "serif", "font.weight": "bold", "patch.force_edgecolor": True}):

@@ -11,8 +11,8 @@ import pytest
 
 from raytune_meta.analysis import analyse
 from raytune_meta.report.latex import escape
-from raytune_meta.report.sheet import number
 from raytune_meta.report.tables import MOST_ROWS, write_tables
+from raytune_meta.report.text_table import number
 from tests.report import studies
 
 NUMBERS = [0.1 + 0.2, -1 / 3, 5e-324, 1.7976931348623157e308, -0.0, np.inf, -np.inf, np.nan]
@@ -95,6 +95,7 @@ def test_readers_are_told_when_a_table_is_cut_and_the_csv_is_not(tmp_path):
         assert "2,000 of 2,001 rows; t.csv has them all" in (tmp_path / f"t.{suffix}").read_text()
 
 
+@pytest.mark.system
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_compiles_with_booktabs_alone(tmp_path):
     characters = "".join(map(chr, [*range(0x250), *range(0x370, 0x460), *range(0x2000, 0x2070)]))

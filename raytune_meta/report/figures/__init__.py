@@ -1,1 +1,5 @@
-"""One module for each kind of figure. Each takes a `Subject` and yields the `Chart`s that apply to it."""
+"""The figures, on plain matplotlib.
+
+Each kind has a module. Its `*_panel` functions draw one panel on a given `Axes` and return it; its `*_charts` function
+yields the `Chart`s that apply to a sweep. `layout.figures` turns a chart into matplotlib figures, one for each page.
+"""

@@ -1,63 +1,73 @@
-"""The spread of final results on each problem."""
+"""Box plots of the final results on each problem."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
+from matplotlib.axes import Axes
 
-from raytune_meta.report.drawing.axis import Axis, named
-from raytune_meta.report.drawing.colours import INK, ORANGE, pale
-from raytune_meta.report.drawing.lettering import Text
-from raytune_meta.report.drawing.marks import Marks
-from raytune_meta.report.drawing.panels import ROW, Plot, arrange, columns_for
-from raytune_meta.report.figures.groups import Groups
-from raytune_meta.report.figures.subject import Chart, Subject
+from raytune_meta.report.figures import marks
+from raytune_meta.report.figures.colours import INK, ORANGE, pale
+from raytune_meta.report.figures.data import ReportData
+from raytune_meta.report.figures.groups import Groups, group_runs
+from raytune_meta.report.figures.layout import ROW, Chart, columns_for
+from raytune_meta.report.figures.text import literal
+from raytune_meta.report.figures.ticks import name_axis
 from raytune_meta.util.arrays import Floats
 
-MOST_BOXES = 24
+_MOST_BOXES = 24
 _MOST_OUTLIERS = 30  # for one box; the extremes are among them
 
 
-def boxes(subject: Subject, groups: Groups) -> Iterator[Chart]:
-    usable = subject.run_index.usable
-    if not usable[groups.member >= 0].any():
+def box_charts(report: ReportData) -> Iterator[Chart]:
+    groups = group_runs(report, _MOST_BOXES)
+    usable = report.run_index.usable[groups.member >= 0]
+    if not usable.any():
         return
-    y, plots, any_lost = named(groups.labels, downwards=True), [], False
-    for problem, rows in subject.rows_of_problem.items():
-        if not (members := groups.split(rows)):
-            continue
-        reading = subject.reading(problem)
-        values = {group: reading.shown(subject.response[own[usable[own]]]) for group, own in members.items()}
-        lost = {group: count for group, own in members.items() if (count := len(own) - len(values[group]))}
-        x = reading.axis(every := np.concatenate(list(values.values())))
-        if not len(every):
-            x = Axis(0, 1, kind="names")
-        elif lost:  # room for their counts
-            x = Axis(x.low, x.high + 0.2 * (x.high - x.low), x.label, x.kind)
-        plot = Plot(subject.title(problem), x, y, message="" if len(every) else "no feasible result")
-        for group, sample in values.items():
-            if len(sample):
-                _box(plot.marks, np.sort(sample), group, groups.colours[group])
-        plot.marks.texts += [Text(x.high, g, f"×{count:,}", colour=ORANGE, anchor=1) for g, count in lost.items()]
-        plots.append(plot)
-        any_lost |= bool(lost)
+    problems, omitted = report.capped(groups.problems(report))
+    lost = "×N counts the failed or infeasible runs that a box leaves out. " * (not usable.all())
     caption = (
         "Boxes span the middle half of the runs, around the median. Whiskers reach the last run within 1.5 box "
-        f"lengths; dots are runs beyond, {_MOST_OUTLIERS} at most. "
-        f"{'×N counts the failed or infeasible runs that a box leaves out. ' * any_lost}{groups.remark} "
-        f"{subject.floor_remark}"
+        f"lengths; dots are runs beyond, {_MOST_OUTLIERS} at most. {lost}{groups.remark} {report.floor_remark}"
     )
-    columns = columns_for(len(plots), 3 if len(plots) <= 6 or max(map(len, groups.labels)) > 24 else 4)
-    yield Chart("boxes", "Final results", caption, arrange(plots, columns, max(ROW * len(groups.labels), 30)))
+    panels = [partial(box_panel, report, groups, problem) for problem in problems]
+    columns = columns_for(len(panels), 3 if len(panels) <= 6 or max(map(len, groups.labels)) > 24 else 4)
+    yield Chart("boxes", "Final results", caption, panels, columns, max(ROW * len(groups.labels), 30), omitted=omitted)
 
 
-def _box(marks: Marks, ordered: Floats, y: int, colour: str) -> None:
-    lower, median, upper = np.quantile(ordered, (0.25, 0.5, 0.75))
-    inside = (ordered >= lower - 1.5 * (upper - lower)) & (ordered <= upper + 1.5 * (upper - lower))
-    marks.line((min(ordered[inside][0], lower), lower), y, colour, 0.8)
-    marks.line((upper, max(ordered[inside][-1], upper)), y, colour, 0.8)
-    marks.box(lower, upper, y - 0.32, y + 0.32, pale(colour, 0.6))
-    marks.line(median, (y - 0.36, y + 0.36), INK, 1.1)
-    if len(beyond := np.unique(ordered[~inside])):
-        marks.dots(
-            beyond[np.linspace(0, len(beyond) - 1, min(len(beyond), _MOST_OUTLIERS)).astype(int)], y, colour, 1.8
-        )
+def box_panel(report: ReportData, groups: Groups, problem: int, ax: Axes) -> Axes:
+    """Draws a box for each group of runs on one problem."""
+    members, axis = groups.split(report.rows_of_problem[problem]), report.response_axis(problem)
+    samples = {group: report.response[own[report.run_index.usable[own]]] for group, own in members.items()}
+    lost = {group: count for group, own in members.items() if (count := len(own) - len(samples[group]))}
+    ax.set_title(literal(report.title(problem)))
+    name_axis(ax, "y", groups.labels)
+    for group, count in lost.items():
+        ax.text(1, group, f"×{count:,}", color=ORANGE, ha="right", va="center", transform=ax.get_yaxis_transform())
+    if not (samples := {group: sample for group, sample in samples.items() if len(sample)}):
+        ax.set_xticks([])
+        marks.message(ax, "no feasible result")
+        return ax
+
+    axis.set_up(ax, "x", np.concatenate(list(samples.values())), spare=0.25 * bool(lost))
+    boxes, whiskers, medians = [], [], []
+    for y, sample in samples.items():
+        (first, lower, median, upper, last), outliers = map(axis.shown, _box_statistics(sample))
+        boxes.append((lower, upper, y, pale(groups.colours[y], 0.6)))
+        whiskers += [(first, y, lower, y), (upper, y, last, y)]
+        medians.append((median, y - 0.36, median, y + 0.36))
+        if len(outliers):
+            ax.plot(outliers, np.full(len(outliers), y), "o", color=groups.colours[y], markersize=1.8, mew=0)
+    marks.bars(ax, boxes, 0.64)
+    marks.segments(ax, whiskers, [groups.colours[group] for group in samples for _ in range(2)], 0.8)
+    marks.segments(ax, medians, INK, 1.1)
+    return ax
+
+
+def _box_statistics(sample: Floats) -> tuple[Floats, Floats]:
+    """The whiskers' ends around the three quartiles, and the outliers."""
+    lower, median, upper = np.quantile(sample, (0.25, 0.5, 0.75))
+    inside = (sample >= lower - 1.5 * (upper - lower)) & (sample <= upper + 1.5 * (upper - lower))
+    five = np.array([sample[inside].min(initial=lower), lower, median, upper, sample[inside].max(initial=upper)])
+    beyond = np.unique(sample[~inside])
+    return five, beyond[np.linspace(0, len(beyond) - 1, min(len(beyond), _MOST_OUTLIERS)).astype(int)]

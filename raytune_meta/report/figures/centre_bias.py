@@ -1,15 +1,19 @@
-"""By what factor each algorithm's error grows when the optimum leaves the centre."""
+"""Plots by what factor each algorithm's error grows when the optimum leaves the centre."""
 
 from collections.abc import Iterator
+from functools import partial
 
-import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 
-from raytune_meta.report.drawing.axis import named, spanning
-from raytune_meta.report.drawing.colours import BLUE, GREY, MUTED, ORANGE, RULE
-from raytune_meta.report.drawing.marks import DASHED
-from raytune_meta.report.drawing.panels import ROW, Key, Plot, arrange, columns_for
-from raytune_meta.report.figures.subject import Chart, Subject
+from raytune_meta.report.figures.colours import BLUE, GREY, MUTED, ORANGE, RULE
+from raytune_meta.report.figures.data import ReportData
+from raytune_meta.report.figures.layout import ROW, Chart, columns_for
+from raytune_meta.report.figures.marks import Key, estimates
+from raytune_meta.report.figures.text import literal
+from raytune_meta.report.figures.ticks import limits, name_axis, number_axis
 
+_THRESHOLD = Key("ratio of 10", MUTED, "--")
 _KEYS = {
     "biased": Key("biased", ORANGE, "dot"),
     "undecided": Key("undecided", GREY, "ring"),
@@ -21,22 +25,28 @@ _CAPTION = (
 )
 
 
-def centre_bias(subject: Subject) -> Iterator[Chart]:
-    if (table := subject.findings.tables.get("centre_bias")) is None:
+def centre_bias_charts(report: ReportData) -> Iterator[Chart]:
+    if (table := report.findings.tables.get("centre_bias")) is None:
         return
-    problems = list(subject.by_problem(table))
-    y = named([subject.title(problem) for problem in problems], downwards=True)
-    x = spanning([-1, 2, *np.log10(table[["ratio", "low", "high"]].to_numpy(float)).ravel()], "error ratio", "log")
-    plots = []
-    for algorithm, own in subject.by_algorithm("centre_bias"):
-        plot = Plot(algorithm.label, x, y)
-        plot.marks.rule(0, (y.low, y.high), RULE, 0.6)
-        plot.marks.line(1, (y.low, y.high), MUTED, 0.7, DASHED)
-        for problem, (row,) in subject.by_problem(own).items():
-            key, place = _KEYS[row.verdict], problems.index(problem)
-            plot.marks.line(np.log10([row.low, row.high]), place, key.colour)
-            plot.marks.dots(np.log10(row.ratio), place, key.colour, hollow=key.shape == "ring")
-        plots.append(plot)
-    legend = [*_KEYS.values(), Key("ratio of 10", MUTED, "line", DASHED)]
-    pages = arrange(plots, columns_for(len(plots)), max(ROW * len(problems), 30), legend)
-    yield Chart("centre_bias", "What shifting the optimum costs", _CAPTION, pages)
+    problems, omitted = report.capped(report.by_problem(table), 50)
+    ends = limits([0.1, 100, *table[["ratio", "low", "high"]].to_numpy(float).ravel()], "log")
+    panels = [partial(centre_bias_panel, report, own, problems, ends) for _, own in report.by_algorithm("centre_bias")]
+    title, height, legend = "What shifting the optimum costs", ROW * len(problems), [*_KEYS.values(), _THRESHOLD]
+    yield Chart(
+        "centre_bias", title, _CAPTION, panels, columns_for(len(panels)), max(height, 30), legend, omitted=omitted
+    )
+
+
+def centre_bias_panel(
+    report: ReportData, table: pd.DataFrame, problems: list[int | None], ends: tuple[float, float], ax: Axes
+) -> Axes:
+    """Draws one algorithm's rows of the `centre_bias` table."""
+    ax.set_title(literal(table["algorithm"].iloc[0]))
+    number_axis(ax, "x", "error ratio", ends, "log")
+    name_axis(ax, "y", [report.title(problem) for problem in problems])
+    ax.axvline(1, color=RULE, linewidth=0.6, zorder=1)
+    ax.axvline(10, linewidth=0.7, **_THRESHOLD.style())
+    rows = {problems.index(problem): row for problem, (row,) in report.by_problem(table).items() if problem in problems}
+    keys = [_KEYS[row.verdict] for row in rows.values()]
+    estimates(ax, [(place, row.ratio, row.low, row.high) for place, row in rows.items()], keys)
+    return ax

@@ -1,18 +1,21 @@
-"""How much each parameter matters: bars with intervals, and for many problems a map of them all."""
+"""Plots how much each parameter matters: bars with intervals, and for many problems a map of them all."""
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 
 from raytune_meta.analysis.findings import EFFECT, NOISE
-from raytune_meta.report.drawing.axis import Axis, named, plain, share_axis
-from raytune_meta.report.drawing.colours import BLUE, GREY, INK, ORANGE, WHITE, pale, shade
-from raytune_meta.report.drawing.lettering import Text
-from raytune_meta.report.drawing.marks import Picture
-from raytune_meta.report.drawing.panels import ROW, Key, Plot, arrange, columns_for
-from raytune_meta.report.figures.subject import Chart, Subject
+from raytune_meta.report.figures import marks
+from raytune_meta.report.figures.colours import BLUE, GREY, INK, ORANGE, WHITE, pale, shade
+from raytune_meta.report.figures.data import LEADING_MEASURES, Parts, ReportData
+from raytune_meta.report.figures.layout import ROW, Chart, columns_for
+from raytune_meta.report.figures.text import SMALL, literal
+from raytune_meta.report.figures.ticks import name_axis, number_axis, share_axis
 
 _MEASURES = {
     "variance_share": ("share of variance", "The share of the variance between runs that each parameter explains."),
@@ -28,106 +31,114 @@ _MEASURES = {
     ),
 }
 _NAMES = {"variance_share": "", "first_order": "first order", "total": "total", "mu_star": "μ*", "sigma": "σ"}
+_BARS = {"total": ["first_order", "total"], "mu_star": ["mu_star", "sigma"], "variance_share": ["variance_share"]}
 _MOST_PAIRS = 3  # among the bars
 _MOST_WITHOUT_MAP = 8
 _MOST_MAP_COLUMNS, _MOST_MAP_ROWS = 16, 50
 
-Parts = dict[int | None, list[Any]]
 
-
-def sensitivity(subject: Subject) -> Iterator[Chart]:
-    for algorithm, table in subject.by_algorithm("sensitivity"):
+def sensitivity_charts(report: ReportData) -> Iterator[Chart]:
+    for algorithm, table in report.by_algorithm("sensitivity"):
         if table["value"].isna().all():
             continue
-        parts, names = subject.by_problem(table), subject.by_influence(algorithm)
-        leading = next(
-            measure for measure in ("total", "mu_star", "variance_share") if measure in set(table["measure"])
-        )
+        parts, names = report.by_problem(table), report.by_influence(algorithm)
+        leading = next(measure for measure in LEADING_MEASURES if measure in set(table["measure"]))
         noise = [] if leading == "mu_star" else [NOISE]
         if len(parts) > _MOST_WITHOUT_MAP and len(names) > 1:
             shown = "Each μ* as a share of the problem's largest" if not noise else "Shares of variance"
-            caption = f"{shown}{' (total indices)' * (leading == 'total')}, in per cent. {MAP_CAPTION}"
-            pages = share_map(subject, parts, names[: _MOST_MAP_COLUMNS - 1] + noise, leading)
-            yield subject.chart("sensitivity_map", algorithm, "Which parameters matter where", caption, pages)
-        pairs = strongest_pairs(table)
-        if len(pairs) > _MOST_PAIRS:
+            caption = f"{shown}{' (total indices)' * (leading == 'total')}, in per cent."
+            heading = "sensitivity_map", "Which parameters matter where", caption
+            chart = map_chart(report, heading, parts, names[: _MOST_MAP_COLUMNS - 1] + noise, leading)
+            yield report.about(algorithm, chart)
+        if len(pairs := strongest_pairs(table)) > _MOST_PAIRS:
             pairs = [pair for pair in pairs if (table["verdict"][table["parameter"] == pair] == EFFECT).any()]
-        pages = _bars(subject, parts, names + pairs[:_MOST_PAIRS] + noise, leading)
-        caption = f"{_MEASURES[leading][1]} Lines span 95 % intervals."
-        yield subject.chart("sensitivity", algorithm, "How much each parameter matters", caption, pages)
+        yield report.about(algorithm, _bar_chart(report, parts, names + pairs[:_MOST_PAIRS] + noise, leading))
 
 
-def strongest_pairs(table: Any) -> list[str]:
-    """The interactions in a sensitivity table, by their mean share."""
+def strongest_pairs(table: pd.DataFrame) -> list[str]:
+    """Lists the interactions in a sensitivity table, by their mean share."""
     pairs = table[(table["first"] != "") & table["value"].notna()]
     return pairs.groupby("parameter")["value"].mean().sort_values(ascending=False, kind="stable").index.tolist()
 
 
-MAP_CAPTION = "Only detected effects are blue. A dash marks what could not be estimated."
+def map_chart(report: ReportData, heading: tuple[str, str, str], parts: Parts, names: list[str], measure: str) -> Chart:
+    """A heat map of one measure. `heading` is the chart's stem, title and caption."""
+    (stem, title, caption), names = heading, names[:_MOST_MAP_COLUMNS]
+    problems, omitted = report.capped(parts, report.allowance(2 * _MOST_MAP_ROWS, _MOST_MAP_ROWS))
+    panel = partial(map_panel, report, {problem: parts[problem] for problem in problems}, names, measure)
+    caption += " Only detected effects are blue. A dash marks what could not be estimated."
+    return Chart(stem, title, caption, [panel], 1, ROW * len(problems), widest=44.0 * len(names), omitted=omitted)
 
 
-def share_map(subject: Subject, parts: Parts, names: list[str], measure: str) -> list[Picture]:
-    """A row for each problem and a column for each name."""
-    names, problems, plots = names[:_MOST_MAP_COLUMNS], list(parts), []
-    count = columns_for(len(problems), _MOST_MAP_ROWS)
-    for start in range(0, len(problems), count):
-        shown = problems[start : start + count]
-        titles = [subject.title(problem) for problem in shown] + [""] * (count - len(shown))
-        plot = Plot("", named(names, margin=0.5), named(titles, downwards=True, margin=0.5))
-        for y, problem in enumerate(shown):
-            rows = {row.parameter: row for row in parts[problem] if row.measure == measure or row.parameter == NOISE}
-            rows = {name: rows[name] for name in names if name in rows and not math.isnan(rows[name].value)}
-            whole = max((row.value for row in rows.values()), default=0) if measure == "mu_star" else 1.0
-            for x, name in enumerate(names):
-                if name not in rows:
-                    plot.marks.texts.append(Text(x, y, "–", colour=GREY))
-                    continue
-                share, effect = min(max(rows[name].value / (whole or 1.0), 0), 1), rows[name].verdict == EFFECT
-                fill = shade(0.15 + 0.85 * share**0.7) if effect else pale(GREY, 0.06 + 0.4 * share * (name == NOISE))
-                plot.marks.box(x - 0.48, x + 0.48, y - 0.46, y + 0.46, fill)
-                colour = GREY if not effect and name != NOISE else WHITE if effect and share > 0.42 else INK
-                plot.marks.texts.append(
-                    Text(x, y, "<1" if 0 < share < 0.005 else plain(round(100 * share)), 6.5, colour)
-                )
-        plots.append(plot)
-    return arrange(plots, 1, ROW * count, widest=44.0 * len(names))
+def map_panel(report: ReportData, parts: Parts, names: list[str], measure: str, ax: Axes) -> Axes:
+    """Draws a measure in per cent, with a row for each problem and a column for each name."""
+    name_axis(ax, "x", names, margin=0.5)
+    name_axis(ax, "y", [report.title(problem) for problem in parts], margin=0.5)
+    filled = []
+    for y, own in enumerate(parts.values()):
+        rows = {row.parameter: row for row in own if row.measure == measure or row.parameter == NOISE}
+        rows = {name: rows[name] for name in names if name in rows and not math.isnan(rows[name].value)}
+        whole = max((row.value for row in rows.values()), default=0) if measure == "mu_star" else 1.0
+        for x, name in enumerate(names):
+            if name not in rows:
+                filled.append((x, y, WHITE, "–", GREY))
+                continue
+            share, effect = min(max(rows[name].value / (whole or 1.0), 0), 1), rows[name].verdict == EFFECT
+            fill = shade(0.15 + 0.85 * share**0.7) if effect else pale(GREY, 0.06 + 0.4 * share * (name == NOISE))
+            colour = GREY if not effect and name != NOISE else WHITE if effect and share > 0.42 else INK
+            filled.append((x, y, fill, "<1" if 0 < share < 0.005 else str(round(100 * share)), colour))
+    marks.cells(ax, filled, SMALL)
+    return ax
 
 
-def _bars(subject: Subject, parts: Parts, names: list[str], leading: str) -> list[Picture]:
-    measures = {"total": ["first_order", "total"], "mu_star": ["mu_star", "sigma"]}.get(leading, [leading])
-    colours = {measure: BLUE if measure == leading else ORANGE for measure in measures}
-    y, thickness, plots = named(names, downwards=True), 0.72 / len(measures), []
-    for problem, rows in parts.items():
-        known = [row for row in rows if row.parameter in names and not math.isnan(row.value)]
-        if leading == "mu_star":
-            top = np.nanmax([0.0, *(end for row in known for end in (row.value, row.high) if end < np.inf)])
-            x = Axis(0, 1.04 * top or 1.0, _MEASURES[leading][0])
-        else:
-            x = share_axis(_MEASURES[leading][0])
-        plot = Plot(
-            subject.title(problem), x, y, message="" if any(row.parameter != NOISE for row in known) else _why(rows)
-        )
-        for row in known:
-            middle = float(names.index(row.parameter))
-            if row.parameter == NOISE:
-                colour = pale(GREY, 0.7)
-            else:
-                middle += thickness * (measures.index(row.measure) - (len(measures) - 1) / 2)
-                colour = pale(colours[row.measure], 0.9 if row.verdict == EFFECT else 0.3)
-            plot.marks.box(0, row.value, middle - thickness / 2, middle + thickness / 2, colour)
-            plot.marks.line((row.low, row.high), middle, INK, 0.8)
-        plots.append(plot)
+def _bar_chart(report: ReportData, parts: Parts, names: list[str], leading: str) -> Chart:
+    problems, omitted = report.capped(parts, report.allowance())
+    panels = [partial(sensitivity_panel, report, parts[problem], names, leading, problem) for problem in problems]
     legend = [
-        Key(": ".join(filter(None, (_NAMES[measure], verdict))), pale(colours[measure], strength))
-        for measure in measures
-        for verdict, strength in (("effect", 0.9), ("none detected", 0.3))
+        marks.Key(": ".join(filter(None, (_NAMES[measure], verdict))), _colour(measure, leading, verdict))
+        for measure in _BARS[leading]
+        for verdict in (EFFECT, "none detected")
     ]
-    legend += [Key("seed noise", pale(GREY, 0.7))] * (NOISE in names)
-    height = max(len(names) * (ROW + 3 * (len(measures) - 1)), 36)
-    return arrange(plots, columns_for(len(plots), 4 if len(plots) <= 12 else 5), height, legend)
+    legend += [marks.Key("seed noise", pale(GREY, 0.7))] * (NOISE in names)
+    title, caption = "How much each parameter matters", f"{_MEASURES[leading][1]} Lines span 95 % intervals."
+    columns = columns_for(len(panels), 4 if len(panels) <= 12 else 5)
+    height = max(len(names) * (ROW + 3 * (len(_BARS[leading]) - 1)), 36)
+    return Chart("sensitivity", title, caption, panels, columns, height, legend, omitted=omitted)
 
 
-def _why(rows: list[Any]) -> str:
+def sensitivity_panel(
+    report: ReportData, rows: list[Any], names: list[str], leading: str, problem: int | None, ax: Axes
+) -> Axes:
+    """Draws a problem's rows of the `sensitivity` table as bars, for the parameters with these names."""
+    known = [row for row in rows if row.parameter in names and not math.isnan(row.value)]
+    ax.set_title(literal(report.title(problem)))
+    if leading == "mu_star":
+        top = np.nanmax([0.0, *(end for row in known for end in (row.value, row.high) if end < np.inf)])
+        number_axis(ax, "x", _MEASURES[leading][0], (0, 1.04 * top or 1.0))
+    else:
+        share_axis(ax, _MEASURES[leading][0])
+    name_axis(ax, "y", names)
+    measures, bars, intervals = _BARS[leading], [], []
+    thickness = 0.72 / len(measures)
+    for row in known:
+        y, colour = float(names.index(row.parameter)), pale(GREY, 0.7)
+        if row.parameter != NOISE:
+            y += thickness * (measures.index(row.measure) - (len(measures) - 1) / 2)
+            colour = _colour(row.measure, leading, row.verdict)
+        bars.append((0.0, row.value, y, colour))
+        intervals.append((row.low, y, row.high, y))
+    marks.bars(ax, bars, thickness)
+    marks.segments(ax, intervals, INK, 0.8)
+    if all(row.parameter == NOISE for row in known):
+        marks.message(ax, _why_empty(rows))
+    return ax
+
+
+def _colour(measure: str, leading: str, verdict: str) -> str:
+    return pale(BLUE if measure == leading else ORANGE, 0.9 if verdict == EFFECT else 0.3)
+
+
+def _why_empty(rows: list[Any]) -> str:
     if rows[0].response == "rank":
         return "no feasible result"
     return "all runs tied" if any(row.p_value == 1 for row in rows) else "needs more runs"

@@ -15,21 +15,17 @@ def distinct(count: int) -> list[str]:
 
 
 def ordered(count: int) -> list[str]:
-    """For rising values of a number."""
+    """Colours from dark to light, for rising values of a number."""
     if count <= 2:
         return distinct(count)
     return [to_hex(colour) for colour in mpl.colormaps["viridis"](np.linspace(0.05, 0.88, count))]
 
 
 def shade(strength: float) -> str:
-    """From nearly white at 0 to deep blue at 1."""
+    """A colour from nearly white at 0 to deep blue at 1."""
     return to_hex(mpl.colormaps["Blues"](0.02 + 0.88 * min(max(float(strength), 0.0), 1.0)))
 
 
 def pale(colour: str, strength: float = 0.3) -> str:
     red, green, blue = (1 - strength * (1 - part) for part in to_rgb(colour))
     return to_hex((red, green, blue))
-
-
-def translucent(colour: str, opacity: float) -> str:
-    return f"{colour}{round(255 * opacity):02x}"

@@ -1,4 +1,4 @@
-"""A table as a reader wants it: rounded text, without the columns that say nothing."""
+"""Formats a table for readers: rounded text, without empty columns."""
 
 import math
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TextTable:
     columns: list[Column]
     remarks: list[str]  # to stand under the table
 
@@ -30,8 +30,8 @@ class Sheet:
         return list(zip(*(column.cells for column in self.columns), strict=True))
 
 
-def lay_out(table: pd.DataFrame, stem: str, most_rows: int, *, narrow: bool = False) -> Sheet:
-    """`narrow` moves notes, responses, and labels that are the same in every row, to the remarks."""
+def format_table(table: pd.DataFrame, stem: str, most_rows: int, *, narrow: bool = False) -> TextTable:
+    """Turns a table into text. `narrow` moves notes, responses, and labels that never change to the remarks."""
     remarks = []
     if len(table) > most_rows:
         remarks.append(f"The first {most_rows:,} of {len(table):,} rows; {stem}.csv has them all.")
@@ -58,11 +58,11 @@ def lay_out(table: pd.DataFrame, stem: str, most_rows: int, *, narrow: bool = Fa
             remarks += [f"{mark} {text}" for text, mark in marks.items()]
             cells = [marks.get(text, "") for text in cells]
         columns.append(Column(_title(name), numeric, cells))
-    return Sheet(columns, remarks)
+    return TextTable(columns, remarks)
 
 
 def number(value: float, digits: int = 3) -> str:
-    """`digits` significant figures; three at most once an exponent is needed."""
+    """Writes a number to `digits` significant figures; three at most once an exponent is needed."""
     if value == 0 or not math.isfinite(value):
         return f"{value + 0.0:g}"
     if not 1e-3 <= abs(value) < 10 ** max(digits, 5):

@@ -1,0 +1,67 @@
+"""The figures' matplotlib settings, and saving a figure under them."""
+
+import atexit
+import functools
+import io
+import os
+import tempfile
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from fontTools import subset
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+from raytune_meta.report.figures.colours import GRID, INK, MUTED, RULE
+from raytune_meta.report.figures.text import FAMILIES, LARGE, NORMAL, SMALL
+
+_GROUPS: dict[str, dict[str, Any]] = {
+    "figure": {"dpi": 200},
+    "font": {"size": SMALL},
+    "text": {"color": INK, "hinting": "no_hinting"},  # so that text is as wide in the PNG as in the PDF
+    "axes": {"edgecolor": RULE, "linewidth": 0.6, "facecolor": "none", "labelcolor": MUTED, "labelsize": NORMAL},
+    "axes.spines": {"left": False, "right": False, "top": False},
+    "grid": {"color": GRID, "linewidth": 0.5},
+    "xtick": {"color": RULE, "labelcolor": MUTED, "major.size": 2, "major.width": 0.6, "major.pad": 2.5},
+    "ytick": {"left": False, "labelcolor": MUTED, "major.size": 0, "major.pad": 3},
+    "lines": {"linewidth": 1.1, "markersize": 3.8, "markeredgewidth": 0.8},
+    "legend": {"frameon": False, "fontsize": NORMAL, "borderpad": 0.2, "handletextpad": 0.5, "columnspacing": 1.5},
+    "pdf": {"fonttype": 42, "compression": 2},  # TrueType: text can be searched, and publishers accept it
+}
+_SETTINGS = {f"{group}.{name}": value for group, values in _GROUPS.items() for name, value in values.items()}
+_SETTINGS |= {"axes.grid": True, "axes.grid.axis": "y", "axes.axisbelow": True}
+# A fixed height spares matplotlib from measuring every tick label to place the title.
+_SETTINGS |= {"axes.titlesize": LARGE, "axes.titlelocation": "left", "axes.titlepad": 4.5, "axes.titley": 1.0}
+
+
+def report_style() -> AbstractContextManager[None]:
+    """Replaces the user's matplotlib settings inside a `with` block, and restores them after it."""
+    return matplotlib.style.context(["default", _SETTINGS, {"font.family": [_small_font(), *FAMILIES]}])
+
+
+def png_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
+    png, pdf = io.BytesIO(), io.BytesIO()
+    with report_style():
+        figure.savefig(png, format="png", pil_kwargs={"compress_level": 3})
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return png.getvalue(), pdf.getvalue()
+
+
+@functools.cache
+def _small_font() -> str:
+    """Registers a cut of DejaVu Sans with the usual characters. Embedding the whole font takes 0.3 s for each PDF."""
+    options = subset.Options(
+        drop_tables=["GSUB", "GPOS", "GDEF", "MATH", "FFTM"], legacy_kern=True, notdef_outline=True
+    )
+    font = subset.load_font(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"), options)
+    cutter = subset.Subsetter(options)
+    cutter.populate(unicodes=range(32, 256), text="⁻⁰⁴⁵⁶⁷⁸⁹−–…≤μσ")
+    cutter.subset(font)
+    handle, path = tempfile.mkstemp(".ttf", "raytune_meta_")
+    atexit.register(Path(path).unlink, missing_ok=True)
+    with os.fdopen(handle, "wb") as file, font:
+        font.save(file)
+    font_manager.fontManager.ttflist.append(font_manager.FontEntry(path, name="raytune_meta", size="scalable"))
+    return "raytune_meta"
