@@ -37,7 +37,7 @@ available_node_types:
 
 # Only what installs this checkout. Your own algorithms and problems travel with each sweep.
 file_mounts:
-  ~/raytune_meta_source/raytune_meta: ./raytune_meta
+  ~/raytune_meta_upload: ./raytune_meta
   ~/raytune_meta_source/sweeps: ./sweeps
   ~/raytune_meta_source/pyproject.toml: ./pyproject.toml
   ~/raytune_meta_source/README.md: ./README.md
@@ -51,14 +51,27 @@ setup_commands:
   - test -d ~/raytune_meta_venv || python3 -m venv ~/raytune_meta_venv
   - grep -qs raytune_meta_venv ~/.bashrc || echo 'export PATH=$PATH:~/raytune_meta_venv/bin' >> ~/.bashrc
 head_setup_commands:
+  # Ray's rsync never deletes, and a module that the checkout has dropped must not stay on a node. So the head packs
+  # each upload into one archive, leaving nothing else in the folder, and every node replaces its package from that.
+  - &pack >-
+    cd ~/raytune_meta_upload && if test -e __init__.py; then
+    rm -f package.tar && tar -cf ../raytune_meta_upload.tar . &&
+    find . -mindepth 1 -delete && mv ../raytune_meta_upload.tar package.tar; fi
+  - &unpack >-
+    cd ~/raytune_meta_source && if ! cmp -s ~/raytune_meta_upload/package.tar package.tar; then
+    rm -rf raytune_meta && mkdir raytune_meta && tar -xf ~/raytune_meta_upload/package.tar -C raytune_meta &&
+    cp ~/raytune_meta_upload/package.tar .; fi
   # Add to this line the packages that your own code imports.
   - ~/raytune_meta_venv/bin/pip install -q -e ~/raytune_meta_source boto3
   - ~/raytune_meta_venv/bin/pip freeze --exclude-editable > ~/raytune_meta_versions.txt
 worker_setup_commands:
+  - *unpack
   - ~/raytune_meta_venv/bin/pip install -q -e ~/raytune_meta_source -r ~/raytune_meta_versions.txt
 
 head_start_ray_commands:
   - ~/raytune_meta_venv/bin/ray stop
+  - *pack  # `ray up --restart-only` uploads too, but skips the set-up
+  - *unpack
   - >-
     . ~/raytune_meta_venv/bin/activate; ulimit -n 65536;
     ray start --head --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats

@@ -13,7 +13,7 @@ auth:
 
 # Only what installs this checkout. Your own algorithms and problems travel with each sweep.
 file_mounts:
-  ~/raytune_meta_source/raytune_meta: ./raytune_meta
+  ~/raytune_meta_upload: ./raytune_meta
   ~/raytune_meta_source/sweeps: ./sweeps
   ~/raytune_meta_source/pyproject.toml: ./pyproject.toml
   ~/raytune_meta_source/README.md: ./README.md
@@ -26,16 +26,29 @@ setup_commands:
   # `ray down` looks for `ray` on the PATH. At its end, this hides none of your own programs.
   - grep -qs raytune_meta_venv ~/.bashrc || echo 'export PATH=$PATH:~/raytune_meta_venv/bin' >> ~/.bashrc
 head_setup_commands:
+  # Ray's rsync never deletes, and a module that the checkout has dropped must not stay on a node. So the head packs
+  # each upload into one archive, leaving nothing else in the folder, and every node replaces its package from that.
+  - &pack >-
+    cd ~/raytune_meta_upload && if test -e __init__.py; then
+    rm -f package.tar && tar -cf ../raytune_meta_upload.tar . &&
+    find . -mindepth 1 -delete && mv ../raytune_meta_upload.tar package.tar; fi
+  - &unpack >-
+    cd ~/raytune_meta_source && if ! cmp -s ~/raytune_meta_upload/package.tar package.tar; then
+    rm -rf raytune_meta && mkdir raytune_meta && tar -xf ~/raytune_meta_upload/package.tar -C raytune_meta &&
+    cp ~/raytune_meta_upload/package.tar .; fi
   # Add to this line the packages that your own code imports.
   - ~/raytune_meta_venv/bin/pip install -q -e ~/raytune_meta_source
   - ~/raytune_meta_venv/bin/pip freeze --exclude-editable > ~/raytune_meta_versions.txt
 worker_setup_commands:  # if the machines share their home folder, the head's install serves all: make this []
+  - *unpack
   - ~/raytune_meta_venv/bin/pip install -q -e ~/raytune_meta_source -r ~/raytune_meta_versions.txt
 
 # `ray stop` ends every Ray process of yours on the machine. Add --num-cpus=N to `ray start` to leave cores free.
 # With Ray's newer autoscaler, only one of these workers would join.
 head_start_ray_commands:
   - ~/raytune_meta_venv/bin/ray stop
+  - *pack  # `ray up --restart-only` uploads too, but skips the set-up
+  - *unpack
   - >-
     . ~/raytune_meta_venv/bin/activate;
     RAY_enable_autoscaler_v2=0 ray start --head --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats

@@ -21,19 +21,22 @@ _LINGER_SECONDS = 900
 
 
 def start_sweep(folder: Path, version: str, fingerprint: str) -> None:
-    """The sweep is a pickle, which only the code that made it may open."""
+    """Become the sweep's driver, or exit if the head's code differs: a pickle needs the code that made it."""
+    found = ""
     try:
         import raytune_meta
+
+        found = f"raytune_meta {raytune_meta.__version__} (other modules)"  # if the next import fails
         from raytune_meta.util.fingerprint import package_fingerprint
 
         found = f"raytune_meta {raytune_meta.__version__} (code {package_fingerprint()[:8]})"
         if package_fingerprint() == fingerprint:
             os.execv(sys.executable, [sys.executable, "-m", "raytune_meta.cli.job", SWEEP_FILE, str(folder)])
     except ImportError as error:
-        found = f"no usable raytune_meta in {sys.executable} ({error})"
+        found = found or f"no usable raytune_meta in {sys.executable} ({error})"
     sys.exit(
         f"error: The head, {os.uname().nodename}, has {found}, and this sweep has {version}.\n"
-        "  Run `ray up` again, which installs this checkout on every node."
+        "  The versions differ. Run `ray up` again, which installs this checkout on every node."
     )
 
 

@@ -92,15 +92,19 @@ def _make_task(settings: Settings) -> Callable[..., Any]:
 
         for name, value in environment.items():
             os.environ.pop(name, None) if value is None else os.environ.update({name: value})
+        found = ""
         try:
             import raytune_meta
+
+            found = f"raytune_meta {raytune_meta.__version__} (other modules)"  # if the next import fails
             from raytune_meta.util.fingerprint import package_fingerprint
 
             found = f"raytune_meta {raytune_meta.__version__} (code {package_fingerprint()[:8]})"
             if is_same := package_fingerprint() == expected:
+                found = ""  # an error from here on is a broken installation, not another version
                 from raytune_meta.execution.batch import run_pickled
         except Exception as error:
-            found, is_same = f"no usable raytune_meta ({type(error).__name__}: {error})", False
+            found, is_same = found or f"no usable raytune_meta ({type(error).__name__}: {error})", False
         if is_same:
             if not copies:
                 copies.append(workload.tobytes())

@@ -29,9 +29,9 @@ def module_fingerprint(module: str) -> str:
 
 @functools.cache
 def package_fingerprint() -> str:
-    """A hash of every module: equal on two machines only if they run the same code."""
+    """A hash of every module's name and text: equal on two machines only if they run the same code."""
     names = (".".join(path.relative_to(_ROOT.parent).with_suffix("").parts) for path in _ROOT.rglob("*.py"))
-    return digest(*map(_source, sorted(names)))
+    return digest(*(f"{name}\n{_source(name)}" for name in sorted(names)))
 
 
 @functools.cache

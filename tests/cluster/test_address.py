@@ -106,7 +106,7 @@ def test_a_head_that_never_answers_is_given_up_within_30_seconds(network):
 @pytest.mark.system
 def test_a_sweep_waits_for_good_nodes_and_outlasts_cut_cables_but_not_its_head(network):
     laptop, head, odd, first, second = map(network.add, ("laptop", "head", "odd", "first", "second"))
-    with (odd.package / "run.py").open("a") as module:
+    with (odd.package / "errors.py").open("a") as module:
         module.write("# Another version.\n")
     sweep, joining = write_sweep(head.home), f"--address={head.address}:6379"
     set_pace(network.hosts, 0.3)

@@ -29,3 +29,5 @@ def test_the_cloud_grows_from_nothing_on_spot_workers_and_installs_as_the_lab_do
     assert spot["min_workers"] == 0 < spot["max_workers"] == CLOUD["max_workers"]
     for key in ("file_mounts", "cluster_synced_files", "worker_setup_commands"):
         assert CLOUD[key] == LAB[key]
+    for key, shared in (("head_setup_commands", 2), ("head_start_ray_commands", 3)):  # they replace the package
+        assert CLOUD[key][:shared] == LAB[key][:shared]

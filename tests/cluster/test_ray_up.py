@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import sys
 
 import pytest
@@ -11,6 +12,8 @@ from tests.cluster.hosts import HOME, ROOT, wait_until, why_no_hosts
 from tests.cluster.sweeps import GRID_RUNS, bits, files, nodes, set_pace, stored, write_sweep
 
 JOBS = ["--address", "http://127.0.0.1:8265"]
+UP = ["ray", "up", "-y", "--no-config-cache", f"{HOME}/lab.yaml"]
+INSTALLED = "raytune_meta_source/raytune_meta"
 # The machines cannot download, so they borrow this Python's libraries. The package itself must come from `ray up`.
 BORROWED_VENV = {
     "activate": "export VIRTUAL_ENV=~/raytune_meta_venv",
@@ -29,6 +32,7 @@ def launch(network):
         (machine.package / "__init__.py").write_text("raise ImportError('this machine has no checkout')")
         for name, text in BORROWED_VENV.items():
             machine.write(f"raytune_meta_venv/bin/{name}", text + "\n").chmod(0o755)
+        machine.write(f"{INSTALLED}/errors/__init__.py", "raise ImportError('left by an earlier version')")
         machine.start_sshd((laptop.home / ".ssh/raytune_meta_lab.pub").read_text())
     text = (ROOT / "cluster_lab.yaml").read_text()
     config = yaml.safe_load(text.replace("ray start --", "ray start --num-cpus=1 --object-store-memory=100000000 --"))
@@ -39,10 +43,17 @@ def launch(network):
 
 
 @pytest.mark.skipif(bool(why_no_hosts(ssh=True)), reason=why_no_hosts(ssh=True))
+def contents(package):
+    return {path.relative_to(package) for path in package.rglob("*") if "__pycache__" not in path.parts}
+
+
 @pytest.mark.system
-def test_a_submitted_sweep_survives_a_lost_node_and_comes_home_with_the_laptops_bits(network):
+def test_a_submitted_sweep_survives_a_lost_node_and_comes_home_and_the_cluster_takes_new_code(network):
     laptop, (head, worker1, worker2) = launch(network)
-    up = laptop.start("ray", "up", "-y", "--no-config-cache", f"{HOME}/lab.yaml", folder=ROOT)
+    (laptop.package / "renamed").mkdir()
+    for module in ("deleted.py", "renamed/__init__.py"):
+        (laptop.package / module).touch()
+    up = laptop.start(*UP, folder=ROOT)
     sweep = f"my study/{write_sweep(laptop.home / 'my study')}"
     laptop.run_ours("sweep", sweep, "--workers", 0, "--out", "alone")
     up.finish()
@@ -67,8 +78,9 @@ def test_a_submitted_sweep_survives_a_lost_node_and_comes_home_with_the_laptops_
     laptop.run_ours("submit", sweep, *JOBS)
     set_pace([head, worker1], 0)
 
-    with (laptop.package / "errors.py").open("a") as module:
-        module.write("# The checkout has moved on overnight.\n")
+    (laptop.package / "deleted.py").unlink()  # the checkout has moved on overnight
+    shutil.rmtree(laptop.package / "renamed")
+    (laptop.package / "renamed.py").touch()
     answer = laptop.run_ours("fetch", "study", *JOBS, "--wait")
     assert "Report: results/study/report.html" in answer
     assert bits(here) == bits(there) == bits(laptop.home / "alone")
@@ -80,6 +92,12 @@ def test_a_submitted_sweep_survives_a_lost_node_and_comes_home_with_the_laptops_
     assert "has no token" in laptop.run_ours("status", "study", *JOBS, status=1, RAY_AUTH_TOKEN="0" * 64)
     assert "The head, head, has raytune_meta" in newer.finish(status=1)
     assert "Did you mean `study`?" in misspelt.finish(status=2)
+
+    laptop.run(*UP, folder=ROOT)
+    set_pace([head, worker1], 1)
+    laptop.run_ours("submit", sweep, *JOBS, "--set", "name=again")
+    wait_until(lambda: nodes(there.with_name("again")) == {"head", "worker1"}, "runs of the new code from every node")
+    assert contents(head.home / INSTALLED) == contents(worker1.home / INSTALLED) == contents(laptop.package)
 
     laptop.run("ray", "down", "-y", f"{HOME}/lab.yaml", folder=ROOT)
     wait_until(lambda: not {"gcs_server", "raylet"} & {each.name() for each in head.processes()}, "Ray to end")
