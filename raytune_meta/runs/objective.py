@@ -12,7 +12,7 @@ from raytune_meta.algorithms.parameters import declared, parameter
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.numerics.random import uniforms
 from raytune_meta.problems.base import Problem, noise_stream
-from raytune_meta.runs.trace import Ledger, rank_by_feasibility, total_violation
+from raytune_meta.runs.trace import Tracker, rank_by_feasibility, total_violation
 
 REVISION = 1  # of every built-in algorithm's runs
 DIVERSITY_SAMPLES = 50
@@ -71,7 +71,9 @@ class Objective:
         self._noise = None if problem._noise is None else noise_stream(seed)
         self._sign = -1.0 if problem.maximize else 1.0
         self._plain = not (problem.maximize or problem._constraints or problem._snap) and self._noise is None
-        self._ledger = Ledger(problem.dim, expected, None if problem.optimum is None else self._sign * problem.optimum)
+        self._tracker = Tracker(
+            problem.dim, expected, None if problem.optimum is None else self._sign * problem.optimum
+        )
         self._limit = sys.maxsize if limit is None else limit
         self.evaluations = 0
 
@@ -86,13 +88,13 @@ class Objective:
         if not self._plain:
             return self._general_fitness(points)
         values = self._problem._values(points)
-        self._ledger.enter(points, values, _NEVER_STOP)
+        self._tracker.record(points, values, _NEVER_STOP)
         return values
 
     def fitness_until_better(self, points: Array, threshold: float) -> Array:
         if self._plain and self._problem._pure and len(points) <= self._limit - self.evaluations:
             values = self._problem._values(points)  # one call for all is cheaper than a call each
-            tried = self._ledger.enter(points, values, threshold)
+            tried = self._tracker.record(points, values, threshold)
             self.evaluations += tried
             return values[:tried]
         fitness = []
@@ -103,7 +105,7 @@ class Objective:
         return np.array(fitness)
 
     def outcome(self, diversity: list[float] | None = None) -> Outcome:
-        value, violation, best_x, trace_evaluations, trace_values = self._ledger.read()
+        value, violation, best_x, trace_evaluations, trace_values = self._tracker.read()
         samples = np.array(diversity or [])
         if len(samples) > DIVERSITY_SAMPLES:
             samples = samples[np.linspace(0, len(samples) - 1, DIVERSITY_SAMPLES).round().astype(int)]
@@ -122,10 +124,10 @@ class Objective:
         if problem.maximize:
             values = -values
         if problem._constraints is None:
-            self._ledger.enter(points, values, _NEVER_STOP)
+            self._tracker.record(points, values, _NEVER_STOP)
             return values
         violations = total_violation(problem._constraints(points))
-        self._ledger.enter_constrained(points, values, violations)
+        self._tracker.record_constrained(points, values, violations)
         return rank_by_feasibility(values, violations, self._penalty or 0.0)
 
 

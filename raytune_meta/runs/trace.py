@@ -19,78 +19,80 @@ _DECADES = np.array([float(f"1e{power}") for power in range(8, -17, -1)] + [-mat
 _INFEASIBLE_SCALE, _LEAST_VIOLATION, _MOST_VIOLATION, _WORST_FEASIBLE = 1e100, 1e-30, 1e50, 1e69
 
 
-class Ledger:
-    def __init__(self, dim: int, expected_evaluations: int, optimum: float | None) -> None:
-        self._book = book = np.zeros(_BEST_X + dim)
-        book[_VALUE] = book[_BEST_X:] = math.nan
-        book[_STRIDE] = expected_evaluations / _CHECKPOINTS
-        book[_OPTIMUM] = math.nan if optimum is None else optimum
-        self.enter = functools.partial(_enter, book)  # a method's frame would cost a run several per cent
+class Tracker:
+    """Records a run's evaluations: keeps the best point, and the improvements that make its trace."""
 
-    def enter_constrained(self, points: Array, values: Array, violations: Array) -> None:
-        _enter_constrained(self._book, points, values, violations)
+    def __init__(self, dim: int, expected_evaluations: int, optimum: float | None) -> None:
+        self._state = state = np.zeros(_BEST_X + dim)
+        state[_VALUE] = state[_BEST_X:] = math.nan
+        state[_STRIDE] = expected_evaluations / _CHECKPOINTS
+        state[_OPTIMUM] = math.nan if optimum is None else optimum
+        self.record = functools.partial(_record, state)  # a method's frame would cost a run several per cent
+
+    def record_constrained(self, points: Array, values: Array, violations: Array) -> None:
+        _record_constrained(self._state, points, values, violations)
 
     def read(self) -> tuple[float, float, Array, Array, Array]:
         """The best value, its violation and point, and the trace's evaluations and values."""
-        book, length = self._book, int(self._book[_LENGTH])
-        trace = book[_SLOTS:_BEST_X].reshape(2, _CAPACITY)[:, :length].copy()
-        return float(book[_VALUE]), float(book[_VIOLATION]), book[_BEST_X:].copy(), trace[0], trace[1]
+        state, length = self._state, int(self._state[_LENGTH])
+        trace = state[_SLOTS:_BEST_X].reshape(2, _CAPACITY)[:, :length].copy()
+        return float(state[_VALUE]), float(state[_VIOLATION]), state[_BEST_X:].copy(), trace[0], trace[1]
 
 
 @inlined
-def _trace(book: Array, evaluation: float, value: float) -> None:
-    """Keeps the last improvement before each checkpoint, and the first to reach each power of ten of error."""
-    length = int(book[_LENGTH])
-    if evaluation > book[_OPEN_UNTIL] and length < _CAPACITY:
+def _extend_trace(state: Array, evaluation: float, value: float) -> None:
+    """Keep the last improvement before each checkpoint, and the first to reach each power of ten of error."""
+    length = int(state[_LENGTH])
+    if evaluation > state[_OPEN_UNTIL] and length < _CAPACITY:
         length += 1
-        book[_LENGTH] = length
-        book[_OPEN_UNTIL] = min(2.0 * evaluation - 1.0, evaluation + book[_STRIDE])
-    book[_SLOTS + length - 1] = evaluation
-    book[_SLOTS + _CAPACITY + length - 1] = value
-    while value - book[_OPTIMUM] <= _DECADES[int(book[_DECADE])] and book[_DECADE] < len(_DECADES) - 1:
-        book[_DECADE] += 1
-        book[_OPEN_UNTIL] = 0.0
+        state[_LENGTH] = length
+        state[_OPEN_UNTIL] = min(2.0 * evaluation - 1.0, evaluation + state[_STRIDE])
+    state[_SLOTS + length - 1] = evaluation
+    state[_SLOTS + _CAPACITY + length - 1] = value
+    while value - state[_OPTIMUM] <= _DECADES[int(state[_DECADE])] and state[_DECADE] < len(_DECADES) - 1:
+        state[_DECADE] += 1
+        state[_OPEN_UNTIL] = 0.0
 
 
 @inlined
-def _keep(book: Array, points: Array, row: int) -> None:
+def _keep_point(state: Array, points: Array, row: int) -> None:
     if row >= 0:
         for d in range(points.shape[1]):
-            book[_BEST_X + d] = points[row, d]
+            state[_BEST_X + d] = points[row, d]
 
 
 @kernel
-def _enter(book: Array, points: Array, values: Array, stop_below: float) -> int:
-    """Enters the points in order, up to the first below `stop_below`, and says how many. NaN becomes infinity."""
-    best_row, entered = -1, 0
+def _record(state: Array, points: Array, values: Array, stop_below: float) -> int:
+    """Record points in order, up to the first below `stop_below`; return how many. NaN becomes infinity."""
+    best_row, recorded = -1, 0
     for row in range(len(values)):
         value = values[row]
-        entered += 1
+        recorded += 1
         if value != value:
             values[row] = math.inf
-        elif not value >= book[_VALUE]:  # also true while the best is still NaN
-            book[_VALUE], best_row = value, row
-            _trace(book, book[_COUNT] + entered, value)
+        elif not value >= state[_VALUE]:  # also true while the best is still NaN
+            state[_VALUE], best_row = value, row
+            _extend_trace(state, state[_COUNT] + recorded, value)
         if value < stop_below:
             break
-    book[_COUNT] += entered
-    _keep(book, points, best_row)
-    return entered
+    state[_COUNT] += recorded
+    _keep_point(state, points, best_row)
+    return recorded
 
 
 @kernel
-def _enter_constrained(book: Array, points: Array, values: Array, violations: Array) -> None:
+def _record_constrained(state: Array, points: Array, values: Array, violations: Array) -> None:
     best_row = -1
     for row in range(len(values)):
         value, violation = values[row], violations[row]
-        is_first = book[_VALUE] != book[_VALUE]
-        is_better = violation < book[_VIOLATION] or (violation == book[_VIOLATION] and value < book[_VALUE])
+        is_first = state[_VALUE] != state[_VALUE]
+        is_better = violation < state[_VIOLATION] or (violation == state[_VIOLATION] and value < state[_VALUE])
         if value == value and (is_first or is_better):
-            book[_VALUE], book[_VIOLATION], best_row = value, violation, row
+            state[_VALUE], state[_VIOLATION], best_row = value, violation, row
             if violation == 0.0:
-                _trace(book, book[_COUNT] + row + 1, value)
-    book[_COUNT] += len(values)
-    _keep(book, points, best_row)
+                _extend_trace(state, state[_COUNT] + row + 1, value)
+    state[_COUNT] += len(values)
+    _keep_point(state, points, best_row)
 
 
 @kernel
@@ -106,7 +108,7 @@ def total_violation(constraints: Array) -> Array:
 
 @kernel
 def rank_by_feasibility(values: Array, violations: Array, penalty: float) -> Array:
-    """One number that orders points by Deb's rules (2000) or, given a penalty above 0, by that static penalty."""
+    """Return a fitness that orders points by Deb's rules (2000) or, given a penalty above 0, by that penalty."""
     fitness = np.empty(len(values))
     for row in range(len(values)):
         if penalty > 0.0:
