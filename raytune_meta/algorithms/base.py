@@ -1,4 +1,4 @@
-"""What an algorithm's file provides, and what it is given.
+"""The interface of a built-in algorithm's file.
 
 The file has a `REVISION` (raised when its results change), a `Parameters` dataclass, `cost(p, dim)` and the generator
 `steps(p, lower, upper, stream, schedule)`. That yields points (a C-ordered float array, one row a point, inside
@@ -6,7 +6,7 @@ the box) and is sent their fitness: a new array, lower being better, never NaN. 
 the budget, the best point and the constraints are handled once for all algorithms, in `runs/`.
 
 It may also have `check(p, dim)`, which raises InputError for values that cannot run together, and `notes(p)`,
-a list of one-line things that the user should be told about a configuration.
+a list of one-line notes to the user about a configuration.
 """
 
 import itertools

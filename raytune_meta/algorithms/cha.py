@@ -115,7 +115,7 @@ class _Memory:
         return np.concatenate(self._sets if self.is_full else self.temp)
 
     def offer(self, colours: Array, spread: float) -> None:
-        """`spread` is the colours' diversity about the middle of the box."""
+        """Store a set of colours if CM has room or a set of less `spread` (diversity about the box's middle)."""
         if not self.is_full:
             self._sets.append(colours)
             self._spreads.append(spread)
@@ -126,11 +126,11 @@ class _Memory:
 
 
 def _arrange(x: Array, fitness: Array, stream: Stream) -> tuple[Array, Array]:
-    """The best ten go at random to the agents' sectors, and the rest at random elsewhere."""
-    ranked, lots = np.argsort(fitness, kind="stable"), uniforms(stream, _SECTORS)
+    """Put the best ten colours in the agents' sectors and the rest elsewhere, both in random order."""
+    ranked, draws = np.argsort(fitness, kind="stable"), uniforms(stream, _SECTORS)
     order = np.empty(_SECTORS, dtype=np.intp)
-    order[_AGENTS] = ranked[:_GROUPS][np.argsort(lots[:_GROUPS], kind="stable")]
-    order[_NON_AGENTS] = ranked[_GROUPS:][np.argsort(lots[_GROUPS:], kind="stable")]
+    order[_AGENTS] = ranked[:_GROUPS][np.argsort(draws[:_GROUPS], kind="stable")]
+    order[_NON_AGENTS] = ranked[_GROUPS:][np.argsort(draws[_GROUPS:], kind="stable")]
     return x[order], fitness[order]
 
 
@@ -138,7 +138,7 @@ def _arrange(x: Array, fitness: Array, stream: Stream) -> tuple[Array, Array]:
 def _concentrate(
     x: Array, fitness: Array, lower: Array, upper: Array, stream: Stream, n_comb: int, power: int, independent: bool
 ) -> tuple[Array, Indices]:
-    """Each agent mixes pairs of colours by every template, and keeps the children that lie farthest from it."""
+    """Mix pairs of colours by every template; keep for each agent the children that lie farthest from it."""
     dim, best_group = x.shape[1], 0
     for group in range(_GROUPS):
         if fitness[_AGENTS[group]] < fitness[_AGENTS[best_group]]:
@@ -183,7 +183,7 @@ def _draw_pair(stream: Stream, group: int, template: int, with_agent: bool, is_b
 
 @kernel
 def _update(x: Array, fitness: Array, children: Array, child_fitness: Array, parents: Indices) -> NDArray[np.bool_]:
-    """Section 2.4.2: a child may replace one of its parents. Says which children were neither used nor discarded."""
+    """Let children replace parents (Section 2.4.2). Returns which children were neither used nor discarded."""
     worst, agent_fitness, group_total = fitness[0], np.empty(_GROUPS), np.empty(_GROUPS)
     for group in range(_GROUPS):
         agent_fitness[group], group_total[group] = fitness[_AGENTS[group]], 0.0
@@ -222,7 +222,7 @@ def _update(x: Array, fitness: Array, children: Array, child_fitness: Array, par
 
 @kernel
 def _promote_agents(x: Array, fitness: Array) -> None:
-    """Swaps each group's best colour into its agent's sector."""
+    """Swap each group's best colour into its agent's sector."""
     for group in range(_GROUPS):
         agent = best = _AGENTS[group]
         for j in range(group * _GROUP_SIZE, (group + 1) * _GROUP_SIZE):
@@ -236,8 +236,8 @@ def _promote_agents(x: Array, fitness: Array) -> None:
 
 @kernel
 def _choose(distances: Array, from_centre: Array, from_middle: Array, n_s: int) -> tuple[Indices, Indices, float]:
-    """SX, the non-agents nearest the population's centre; SCM, as many colours of the pool that lie beyond all of
-    them, farthest from the middle of the box first; and the diversity of SCM about that middle."""
+    """Return SX, the non-agents nearest the population's centre; SCM, as many colours of the pool that lie beyond all
+    of them, farthest from the middle of the box first; and the diversity of SCM about that middle."""
     keys = np.empty(_SECTORS)
     for j in range(_SECTORS):
         keys[j] = np.inf if j % _GROUP_SIZE == _AGENT_PLACE else distances[j]
@@ -256,7 +256,7 @@ def _choose(distances: Array, from_centre: Array, from_middle: Array, n_s: int) 
 def _disperse(
     x: Array, crowded: Indices, remembered: Array, lower: Array, upper: Array, stream: Stream, r_cm0: float
 ) -> Array:
-    """Eq. 12, in place. Returns the moved colours."""
+    """Move the crowded colours towards remembered ones, in place (Eq. 12). Returns the moved colours."""
     moved = np.empty(remembered.shape)
     for row in range(len(crowded)):
         j, block = crowded[row], reserve(stream, x.shape[1])

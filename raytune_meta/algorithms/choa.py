@@ -27,7 +27,8 @@ from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.chaos import MAPS, Orbit, caveats, new_orbit, next_chaotic, resume, suspend
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import exp, log, power
-from raytune_meta.numerics.population import LOWER, POINTS, UPPER, clip_points, new_leaders, new_state, update_leaders
+from raytune_meta.numerics.memory import as_matrices
+from raytune_meta.numerics.population import Population, clip_points, new_leaders, new_state, update_leaders
 from raytune_meta.numerics.random import Stream, next_uniform, reserve, uniform, uniforms
 
 REVISION = 1
@@ -53,23 +54,25 @@ def cost(p: Parameters, dim: int) -> Cost:
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
-    troop, groups, orbit = new_troop(p, lower, upper, stream)
-    x, (leaders, leader_fitness) = troop[POINTS], new_leaders(4, lower.size)
+    state, x, groups, orbit = new_troop(p, lower, upper, stream)
+    leaders, leader_fitness = new_leaders(4, lower.size)
     fitness = yield x
     for t in schedule:
         update_leaders(leaders, leader_fitness, x, fitness)
-        move(troop, groups, leaders, stream, orbit, p.strategy, p.chaos_probability, t, schedule.last)
+        move(state, groups, leaders, stream, orbit, p.strategy, p.chaos_probability, t, schedule.last)
         fitness = yield x
 
 
-def new_troop(p: Parameters, lower: Array, upper: Array, stream: Stream) -> tuple[Array, Groups, Orbit]:
+def new_troop(p: Parameters, lower: Array, upper: Array, stream: Stream) -> tuple[Array, Array, Groups, Orbit]:
+    """Return the state, its points, each chimp's group and the chaotic orbit."""
     groups = np.argsort(uniforms(stream, p.population), kind="stable") % 4
-    return new_state(lower, upper, p.population, stream), groups, new_orbit(p.chaotic_map, stream)
+    state, troop = new_state(Population, lower, upper, p.population, stream)
+    return state, troop.x, groups, new_orbit(p.chaotic_map, stream)
 
 
 @kernel
 def move(
-    troop: Array,
+    state: Array,
     groups: Groups,
     leaders: Array,
     stream: Stream,
@@ -79,7 +82,8 @@ def move(
     t: int,
     last: int,
 ) -> None:
-    lb, ub, x = troop[LOWER, 0], troop[UPPER, 0], troop[POINTS]
+    troop = as_matrices(Population, state)
+    lb, ub, x = troop.lower[0], troop.upper[0], troop.x
     n, dim = x.shape
     curves, chaos = _curves(strategy, float(t), float(last)), resume(orbit)
     for i in range(n):
@@ -97,7 +101,7 @@ def move(
                 total += leaders[k, j] - a * abs(c * leaders[k, j] - m * x[i, j])  # Eqs. 6 and 7
             x[i, j] = total / 4.0  # Eq. 8
     suspend(orbit, chaos)
-    clip_points(troop)
+    clip_points(state)
 
 
 @kernel

@@ -17,6 +17,7 @@ Readings:
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,8 +25,8 @@ from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import cos_turns, exp, power, sin_turns
-from raytune_meta.numerics.memory import flat, layers
-from raytune_meta.numerics.population import POINTS, clip, fill_rows, fittest, keep_better, new_state
+from raytune_meta.numerics.memory import as_matrices, as_vectors
+from raytune_meta.numerics.population import clip, fill_rows, fittest, keep_better, new_state
 from raytune_meta.numerics.random import Stream, next_normal, next_uniform, reserve, uniform
 
 REVISION = 1
@@ -49,28 +50,36 @@ class Parameters:
     rotation: bool = parameter(False, meaning="turn each point about the swarm's centre; not in one dimension")
 
 
+class Swarm(NamedTuple):
+    lower: Array
+    upper: Array
+    y: Array  # positions
+    v: Array  # the tongues' velocities
+    P: Array  # each chameleon's best point
+    G: Array  # the swarm's best point, in every row
+
+
 def cost(p: Parameters, dim: int) -> Cost:
     return Cost(p.population, p.population)
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
-    swarm = new_state(lower, upper, p.population, stream, extra_layers=3)
-    y, v, own_best, _ = swarm[POINTS:]
-    v[:], own_best[:] = 0.1 * y, y
-    own_fitness = np.full(p.population, np.inf)
+    state, swarm = new_state(Swarm, lower, upper, p.population, stream)
+    swarm.v[:], swarm.P[:] = 0.1 * swarm.y, swarm.y
+    y, own_fitness = swarm.y, np.full(p.population, np.inf)
     fitness = yield y
     for t in schedule:
         progress = t / schedule.last
-        _search(swarm, own_fitness, fitness, stream, progress, p.alpha, p.beta, p.gamma, p.p1, p.p2, p.perception)
+        _search(state, own_fitness, fitness, stream, progress, p.alpha, p.beta, p.gamma, p.p1, p.p2, p.perception)
         if p.rotation and lower.size > 1:
             _rotate(y, stream)
-        _hunt(swarm, stream, progress, p.rho, p.c1, p.c2, p.acceleration * (1 - 1 / t))  # Eq. 21
+        _hunt(state, stream, progress, p.rho, p.c1, p.c2, p.acceleration * (1 - 1 / t))  # Eq. 21
         fitness = yield y
 
 
 @kernel
 def _search(
-    swarm: Array,
+    state: Array,
     own_fitness: Array,
     fitness: Array,
     stream: Stream,
@@ -82,25 +91,25 @@ def _search(
     p2: float,
     perception: float,
 ) -> None:
-    """Updates the personal bests P and the global best G, then searches for prey (Eq. 3)."""
-    _, _, points, _, own_best, best = layers(swarm, 6)
-    keep_better(own_best, own_fitness, points, fitness, False)
-    fill_rows(best, own_best, fittest(own_fitness))
+    """Update the personal bests P and the global best G, then search for prey (Eq. 3)."""
+    swarm = as_matrices(Swarm, state)
+    keep_better(swarm.P, own_fitness, swarm.y, fitness, False)
+    fill_rows(swarm.G, swarm.P, fittest(own_fitness))
 
-    l, u, y, _, P, G = flat(swarm, 6)
-    n = len(y)
+    s = as_vectors(Swarm, state)
+    n = len(s.y)
     mu = gamma * exp(-power(alpha * progress, beta))  # Eq. 6
     block = reserve(stream, 3 * n)
     for k in range(n):
         r, r1, r2 = uniform(block, k), uniform(block, n + k), uniform(block, 2 * n + k)
-        towards_prey = p1 * (P[k] - G[k]) * r1 + p2 * (G[k] - y[k]) * r2
-        at_random = mu * ((u[k] - l[k]) * r1 + l[k]) * (1.0 if r2 >= 0.5 else -1.0)
-        y[k] += towards_prey if r >= perception else at_random
+        towards_prey = p1 * (s.P[k] - s.G[k]) * r1 + p2 * (s.G[k] - s.y[k]) * r2
+        at_random = mu * ((s.upper[k] - s.lower[k]) * r1 + s.lower[k]) * (1.0 if r2 >= 0.5 else -1.0)
+        s.y[k] += towards_prey if r >= perception else at_random
 
 
 @kernel
 def _rotate(y: Array, stream: Stream) -> None:
-    """Eqs. 11-15: each point turns about the centre, in the plane of two random orthonormal vectors e and f."""
+    """Turn each point about the centre, in the plane of two random orthonormal vectors e and f (Eqs. 11-15)."""
     n, dim = y.shape
     centre, e, f = np.zeros(dim), np.zeros(dim), np.zeros(dim)
     for i in range(n):
@@ -125,17 +134,18 @@ def _rotate(y: Array, stream: Stream) -> None:
 
 
 @kernel
-def _hunt(swarm: Array, stream: Stream, progress: float, rho: float, c1: float, c2: float, a: float) -> None:
-    """The tongue's velocity (Eq. 18) and its reach (Eq. 20)."""
-    l, u, y, v, P, G = flat(swarm, 6)
-    n = len(y)
+def _hunt(state: Array, stream: Stream, progress: float, rho: float, c1: float, c2: float, a: float) -> None:
+    """Update the tongue's velocity (Eq. 18), and move by its reach (Eq. 20)."""
+    s = as_vectors(Swarm, state)
+    n = len(s.y)
     omega = power(1.0 - progress, rho * math.sqrt(progress))  # Eq. 19
     reach = 0.5 / a if a > 0.0 else 0.0
     block = reserve(stream, 2 * n)
     for k in range(n):
-        speed = omega * v[k] + c1 * (G[k] - y[k]) * uniform(block, k) + c2 * (P[k] - y[k]) * uniform(block, n + k)
-        y[k] = clip(y[k] + (speed * speed - v[k] * v[k]) * reach, l[k], u[k])
-        v[k] = speed
+        r1, r2 = uniform(block, k), uniform(block, n + k)
+        speed = omega * s.v[k] + c1 * (s.G[k] - s.y[k]) * r1 + c2 * (s.P[k] - s.y[k]) * r2
+        s.y[k] = clip(s.y[k] + (speed * speed - s.v[k] * s.v[k]) * reach, s.lower[k], s.upper[k])
+        s.v[k] = speed
 
 
 @kernel

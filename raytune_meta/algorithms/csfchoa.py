@@ -23,16 +23,8 @@ from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.chaos import caveats, chaotic, new_orbit
 from raytune_meta.numerics.compiled import Array, kernel
-from raytune_meta.numerics.population import (
-    LOWER,
-    POINTS,
-    UPPER,
-    clip,
-    into_box,
-    keep_better,
-    new_leaders,
-    update_leaders,
-)
+from raytune_meta.numerics.memory import as_matrices
+from raytune_meta.numerics.population import Population, clip, into_box, keep_better, new_leaders, update_leaders
 from raytune_meta.numerics.random import Stream, next_uniform, uniforms
 
 REVISION = 1
@@ -56,8 +48,8 @@ def cost(p: Parameters, dim: int) -> Cost:
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
-    troop, groups, orbit = choa.new_troop(p, lower, upper, stream)
-    x, (leaders, leader_fitness) = troop[POINTS], new_leaders(4, lower.size)
+    state, x, groups, orbit = choa.new_troop(p, lower, upper, stream)
+    leaders, leader_fitness = new_leaders(4, lower.size)
     candidates = _chaotic_and_opposite(p.population, lower, upper, stream) if p.chaotic_opposition else x
     fitness = yield candidates
     update_leaders(leaders, leader_fitness, candidates, fitness)
@@ -66,11 +58,11 @@ def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: S
 
     landings = np.empty_like(x)
     for t in schedule:
-        choa.move(troop, groups, leaders, stream, orbit, p.strategy, p.chaos_probability, t, schedule.last)
+        choa.move(state, groups, leaders, stream, orbit, p.strategy, p.chaos_probability, t, schedule.last)
         fitness = yield x
         update_leaders(leaders, leader_fitness, x, fitness)
         if p.somersault:
-            _somersault(landings, troop, leaders, stream, p.somersault_factor)
+            _somersault(landings, state, leaders, stream, p.somersault_factor)
             landing_fitness = yield landings
             update_leaders(leaders, leader_fitness, landings, landing_fitness)
             keep_better(x, fitness, landings, landing_fitness, False)
@@ -83,8 +75,9 @@ def _chaotic_and_opposite(population: int, lower: Array, upper: Array, stream: S
 
 
 @kernel
-def _somersault(landings: Array, troop: Array, leaders: Array, stream: Stream, S: float) -> None:
-    lb, ub, x, best = troop[LOWER, 0], troop[UPPER, 0], troop[POINTS], leaders[0]
+def _somersault(landings: Array, state: Array, leaders: Array, stream: Stream, S: float) -> None:
+    troop = as_matrices(Population, state)
+    lb, ub, x, best = troop.lower[0], troop.upper[0], troop.x, leaders[0]
     for i in range(x.shape[0]):
         r1, r2 = next_uniform(stream), next_uniform(stream)
         for j in range(x.shape[1]):

@@ -10,6 +10,7 @@ Readings:
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +18,8 @@ from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.errors import InputError
 from raytune_meta.numerics.compiled import Array, kernel
-from raytune_meta.numerics.memory import flat, layers
-from raytune_meta.numerics.population import POINTS, clip, draw_other, fittest, keep_better, new_state
+from raytune_meta.numerics.memory import as_matrices, as_vectors
+from raytune_meta.numerics.population import clip, draw_other, fittest, keep_better, new_state
 from raytune_meta.numerics.random import Stream, next_integer, next_uniform, reserve, uniform
 
 REVISION = 1
@@ -47,13 +48,21 @@ def check(p: Parameters, dim: int) -> None:
         )
 
 
+class Generation(NamedTuple):
+    lower: Array
+    upper: Array
+    trial: Array
+    parent: Array
+    mutant: Array
+
+
 def cost(p: Parameters, dim: int) -> Cost:
     return Cost(p.population, p.population)
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
-    state = new_state(lower, upper, p.population, stream, extra_layers=2)
-    trials, parent_fitness = state[POINTS], np.full(p.population, np.inf)
+    state, generation = new_state(Generation, lower, upper, p.population, stream)
+    trials, parent_fitness = generation.trial, np.full(p.population, np.inf)
     mutation, exponential = _MUTATIONS.index(p.strategy[:-3]), p.strategy.endswith("exp")
     fitness = yield trials
     for _ in schedule:
@@ -72,9 +81,9 @@ def _evolve(
     f: float,
     cr: float,
 ) -> None:
-    _, _, trials, parents, mutants = layers(state, 5)
-    keep_better(parents, parent_fitness, trials, fitness, True)
-    _mutate(mutants, parents, fittest(parent_fitness), stream, mutation, f)
+    s = as_matrices(Generation, state)
+    keep_better(s.parent, parent_fitness, s.trial, fitness, True)
+    _mutate(s.mutant, s.parent, fittest(parent_fitness), stream, mutation, f)
     _cross(state, stream, exponential, cr)
 
 
@@ -100,19 +109,19 @@ def _mutate(v: Array, x: Array, best: int, stream: Stream, mutation: int, f: flo
 
 @kernel
 def _cross(state: Array, stream: Stream, exponential: bool, cr: float) -> None:
-    """Each trial takes one random coordinate from its mutant, and more: any at random, or those that follow."""
-    low, high, u, x, v = flat(state, 5)
-    n, dim = len(x), state.shape[2]
+    """Give each trial one random coordinate of its mutant, then others at random or, if exponential, the next ones."""
+    s = as_vectors(Generation, state)
+    n, dim = len(s.parent), state.shape[2]
     chance = 0.0 if exponential else cr
     block = reserve(stream, 2 * n)
     for k in range(n):
-        redrawn = clip(low[k] + uniform(block, k) * (high[k] - low[k]), low[k], high[k])
-        inside = v[k] if (low[k] <= v[k]) & (v[k] <= high[k]) else redrawn
-        u[k], v[k] = inside if uniform(block, n + k) < chance else x[k], inside
+        redrawn = clip(s.lower[k] + uniform(block, k) * (s.upper[k] - s.lower[k]), s.lower[k], s.upper[k])
+        inside = s.mutant[k] if (s.lower[k] <= s.mutant[k]) & (s.mutant[k] <= s.upper[k]) else redrawn
+        s.trial[k], s.mutant[k] = inside if uniform(block, n + k) < chance else s.parent[k], inside
     for row in range(0, n, dim):
         d = next_integer(stream, dim)
         for _ in range(dim):
-            u[row + d] = v[row + d]
+            s.trial[row + d] = s.mutant[row + d]
             if not (exponential and next_uniform(stream) < cr):
                 break
             d = d + 1 if d + 1 < dim else 0

@@ -9,12 +9,13 @@ Readings:
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, inlined, kernel
-from raytune_meta.numerics.memory import flat
-from raytune_meta.numerics.population import POINTS, clip, fill_rows, new_leaders, new_state, update_leaders
+from raytune_meta.numerics.memory import as_matrices, as_vectors
+from raytune_meta.numerics.population import clip, fill_rows, new_leaders, new_state, update_leaders
 from raytune_meta.numerics.random import Block, Stream, reserve, uniform
 
 REVISION = 1
@@ -28,36 +29,46 @@ class Parameters:
     c_max: float = parameter(2.0, low=0, sweep=(1, 3), meaning="bound on C, the random weight of a leader's position")
 
 
+class Pack(NamedTuple):
+    lower: Array
+    upper: Array
+    x: Array
+    alpha: Array  # the three leaders, each in every row
+    beta: Array
+    delta: Array
+
+
 def cost(p: Parameters, dim: int) -> Cost:
     return Cost(p.population, p.population)
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
-    pack = new_state(lower, upper, p.population, stream, extra_layers=3)
-    x, (leaders, leader_fitness) = pack[POINTS], new_leaders(3, lower.size)
+    state, pack = new_state(Pack, lower, upper, p.population, stream)
+    x, (leaders, leader_fitness) = pack.x, new_leaders(3, lower.size)
     fitness = yield x
     for t in schedule:
         a = p.a_start + (p.a_end - p.a_start) * (t - 1) / schedule.last
-        _hunt(pack, leaders, leader_fitness, fitness, stream, a, p.c_max)
+        _hunt(state, leaders, leader_fitness, fitness, stream, a, p.c_max)
         fitness = yield x
 
 
 @kernel
 def _hunt(
-    pack: Array, leaders: Array, leader_fitness: Array, fitness: Array, stream: Stream, a: float, c_max: float
+    state: Array, leaders: Array, leader_fitness: Array, fitness: Array, stream: Stream, a: float, c_max: float
 ) -> None:
-    update_leaders(leaders, leader_fitness, pack[POINTS], fitness)
-    for leader in range(3):
-        fill_rows(pack[POINTS + 1 + leader], leaders, leader)
+    pack = as_matrices(Pack, state)
+    update_leaders(leaders, leader_fitness, pack.x, fitness)
+    for rank, rows in enumerate((pack.alpha, pack.beta, pack.delta)):
+        fill_rows(rows, leaders, rank)
 
-    low, high, x, alpha, beta, delta = flat(pack, 6)
-    n = len(x)
+    s = as_vectors(Pack, state)
+    n = len(s.x)
     first, second, third = reserve(stream, 2 * n), reserve(stream, 2 * n), reserve(stream, 2 * n)
     for k in range(n):
-        x1 = _encircle(alpha[k], x[k], a, c_max, first, k)
-        x2 = _encircle(beta[k], x[k], a, c_max, second, k)
-        x3 = _encircle(delta[k], x[k], a, c_max, third, k)
-        x[k] = clip((x1 + x2 + x3) / 3.0, low[k], high[k])
+        x1 = _encircle(s.alpha[k], s.x[k], a, c_max, first, k)
+        x2 = _encircle(s.beta[k], s.x[k], a, c_max, second, k)
+        x3 = _encircle(s.delta[k], s.x[k], a, c_max, third, k)
+        s.x[k] = clip((x1 + x2 + x3) / 3.0, s.lower[k], s.upper[k])
 
 
 @inlined

@@ -80,7 +80,7 @@ def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: S
 def _breed(
     x: Array, archive: Array, memory: Array, lower: Array, upper: Array, stream: Stream, top: int
 ) -> tuple[Array, Array]:
-    """current-to-pbest/1/bin on vectors sorted best first. Returns the trials, and the F and CR of each."""
+    """Apply current-to-pbest/1/bin to vectors sorted best first. Returns the trials, and the F and CR of each."""
     n, dim = x.shape
     u, settings = np.empty((n, dim)), np.empty((n, 2))
     for i in range(n):
@@ -101,7 +101,7 @@ def _breed(
 
 @inlined
 def _draw_f(centre: float, stream: Stream) -> float:
-    """Cauchy, drawn again until positive, and cut off at 1."""
+    """Draw F from a Cauchy distribution, again until it is positive, and cap it at 1."""
     while True:
         turns = 0.5 * next_uniform(stream) - 0.25
         F = centre + 0.1 * sin_turns(turns) / cos_turns(turns)
@@ -116,7 +116,7 @@ def _draw_cr(centre: float, stream: Stream) -> float:
 
 @kernel
 def _remember(memory: Array, slot: int, settings: Array, fitness: Array, trial_fitness: Array) -> int:
-    """Stores the Lehmer means of the successful F and CR, weighted by their gains. Returns the next slot."""
+    """Store the Lehmer means of the successful F and CR, weighted by their gains. Returns the next slot."""
     total = 0.0
     for i in range(len(trial_fitness)):
         total += _gain(fitness[i], trial_fitness[i])
@@ -141,7 +141,7 @@ def _gain(before: float, after: float) -> float:
 def _archive(
     archive: Array, archived: int, room: int, x: Array, fitness: Array, trial_fitness: Array, stream: Stream
 ) -> int:
-    """Cuts the archive to `room` members and adds the beaten parents. Returns how many it then holds."""
+    """Cut the archive to `room` members and add the replaced parents. Returns its new size."""
     while archived > room:
         copy_row(archive, next_integer(stream, archived), archive, archived - 1)
         archived -= 1

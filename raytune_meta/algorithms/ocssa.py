@@ -23,8 +23,8 @@ from raytune_meta.algorithms.base import Cost, Schedule, Steps, UntilBetter
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.chaos import MAPS, Orbit, caveats, fill_chaotic, new_orbit
 from raytune_meta.numerics.compiled import Array, kernel
-from raytune_meta.numerics.memory import flat
-from raytune_meta.numerics.population import LOWER, POINTS, UPPER, clip, new_leaders, new_state, update_leaders
+from raytune_meta.numerics.memory import as_matrices, as_vectors
+from raytune_meta.numerics.population import Population, clip, new_leaders, new_state, update_leaders
 from raytune_meta.numerics.random import Stream
 
 REVISION = 1
@@ -48,25 +48,25 @@ def cost(p: Parameters, dim: int) -> Cost:
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
     orbit = new_orbit(p.chaotic_map, stream)
-    chain = new_state(lower, upper, p.population, stream, extra_layers=1)
-    x, (food, food_fitness), leaders = chain[POINTS], new_leaders(1, lower.size), ssa.count_leaders(p)
+    state, chain = new_state(ssa.Chain, lower, upper, p.population, stream)
+    x, (food, food_fitness), leaders = chain.x, new_leaders(1, lower.size), ssa.count_leaders(p)
 
-    _scatter_chaotically(chain, orbit)
+    _scatter_chaotically(state, orbit)
     fitness = yield x
-    opposites = _opposites(x, chain)
+    opposites = _opposites(x, state)
     opposite_fitness = yield opposites
     x[opposite_fitness <= fitness] = opposites[opposite_fitness <= fitness]
     update_leaders(food, food_fitness, x, np.minimum(fitness, opposite_fitness))
 
-    search = new_state(lower, upper, p.cls_tries, stream.copy())  # a copy: the tries cost the swarm no random numbers
-    tries = search[POINTS]
+    # A copy of the stream, so that `cls_tries` does not change the swarm's random numbers.
+    search_state, search = new_state(Population, lower, upper, p.cls_tries, stream.copy())
     for t in schedule:
-        ssa.swim(chain, food, stream, leaders, p.c1_scale, p.c1_decay * t / schedule.last)
+        ssa.swim(state, food, stream, leaders, p.c1_scale, p.c1_decay * t / schedule.last)
         update_leaders(food, food_fitness, x, (yield x))
         if p.cls_tries:
-            _scatter_chaotically(search, orbit)
-            update_leaders(food, food_fitness, tries, (yield UntilBetter(tries, food_fitness[0])))
-        opposite = _opposites(food, chain)
+            _scatter_chaotically(search_state, orbit)
+            update_leaders(food, food_fitness, search.x, (yield UntilBetter(search.x, food_fitness[0])))
+        opposite = _opposites(food, state)
         fitness = yield opposite
         if fitness[0] <= food_fitness[0]:
             food, food_fitness = opposite, fitness
@@ -74,16 +74,17 @@ def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: S
 
 @kernel
 def _scatter_chaotically(state: Array, orbit: Orbit) -> None:
-    """Eq. 7, point by point."""
-    lb, ub, x = flat(state, 3)
-    fill_chaotic(x, orbit)
-    for k in range(len(x)):
-        x[k] = clip(lb[k] + x[k] * (ub[k] - lb[k]), lb[k], ub[k])
+    """Draw the points afresh from the chaotic map (Eq. 7)."""
+    s = as_vectors(Population, state)
+    fill_chaotic(s.x, orbit)
+    for k in range(len(s.x)):
+        s.x[k] = clip(s.lower[k] + s.x[k] * (s.upper[k] - s.lower[k]), s.lower[k], s.upper[k])
 
 
 @kernel
 def _opposites(x: Array, state: Array) -> Array:
-    lb, ub, opposites = state[LOWER, 0], state[UPPER, 0], np.empty(x.shape)
+    s = as_matrices(Population, state)
+    lb, ub, opposites = s.lower[0], s.upper[0], np.empty(x.shape)
     for i in range(x.shape[0]):
         for d in range(x.shape[1]):
             opposites[i, d] = clip((lb[d] + ub[d]) - x[i, d], lb[d], ub[d])

@@ -10,14 +10,15 @@ Readings:
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, kernel
-from raytune_meta.numerics.memory import flat, layers
-from raytune_meta.numerics.population import POINTS, clip, copy_row, fill_rows, fittest, keep_better, new_state
+from raytune_meta.numerics.memory import as_matrices, as_vectors
+from raytune_meta.numerics.population import clip, copy_row, fill_rows, fittest, keep_better, new_state
 from raytune_meta.numerics.random import Stream, reserve, uniform
 
 REVISION = 1
@@ -36,24 +37,32 @@ class Parameters:
     )
 
 
+class Swarm(NamedTuple):
+    lower: Array
+    upper: Array
+    x: Array
+    v: Array
+    pbest: Array  # each particle's best point
+    gbest: Array  # the best point of its neighbourhood
+
+
 def cost(p: Parameters, dim: int) -> Cost:
     return Cost(p.population, p.population)
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
-    swarm = new_state(lower, upper, p.population, stream, extra_layers=3)
-    x, _, own_best, _ = swarm[POINTS:]
-    own_best[:] = x
-    own_fitness, ring = np.full(p.population, np.inf), p.topology == "ring"
+    state, swarm = new_state(Swarm, lower, upper, p.population, stream)
+    swarm.pbest[:] = swarm.x
+    x, own_fitness, ring = swarm.x, np.full(p.population, np.inf), p.topology == "ring"
     fitness = yield x
     for t in schedule:
-        _fly(swarm, own_fitness, fitness, stream, p.w - p.w_drop * t / schedule.last, p.c1, p.c2, p.v_max, ring)
+        _fly(state, own_fitness, fitness, stream, p.w - p.w_drop * t / schedule.last, p.c1, p.c2, p.v_max, ring)
         fitness = yield x
 
 
 @kernel
 def _fly(
-    swarm: Array,
+    state: Array,
     own_fitness: Array,
     fitness: Array,
     stream: Stream,
@@ -63,23 +72,24 @@ def _fly(
     v_max: float,
     ring: bool,
 ) -> None:
-    _, _, points, _, own_best, best = layers(swarm, 6)
-    keep_better(own_best, own_fitness, points, fitness, False)
+    """Update the best points, then the velocities and positions."""
+    swarm = as_matrices(Swarm, state)
+    keep_better(swarm.pbest, own_fitness, swarm.x, fitness, False)
     if ring:
-        _best_of_neighbours(best, own_best, own_fitness)
+        _best_of_neighbours(swarm.gbest, swarm.pbest, own_fitness)
     else:
-        fill_rows(best, own_best, fittest(own_fitness))
+        fill_rows(swarm.gbest, swarm.pbest, fittest(own_fitness))
 
-    low, high, x, v, pbest, gbest = flat(swarm, 6)
-    n = len(x)
+    s = as_vectors(Swarm, state)
+    n = len(s.x)
     block = reserve(stream, 2 * n)
     for k in range(n):
-        pull = c1 * uniform(block, k) * (pbest[k] - x[k]) + c2 * uniform(block, n + k) * (gbest[k] - x[k])
-        limit = v_max * (high[k] - low[k])
-        speed = clip(w * v[k] + pull, -limit, limit)
-        unhindered = x[k] + speed
-        moved = clip(unhindered, low[k], high[k])
-        x[k], v[k] = moved, speed if moved == unhindered else -0.5 * speed
+        pull = c1 * uniform(block, k) * (s.pbest[k] - s.x[k]) + c2 * uniform(block, n + k) * (s.gbest[k] - s.x[k])
+        limit = v_max * (s.upper[k] - s.lower[k])
+        speed = clip(w * s.v[k] + pull, -limit, limit)
+        unhindered = s.x[k] + speed
+        moved = clip(unhindered, s.lower[k], s.upper[k])
+        s.x[k], s.v[k] = moved, speed if moved == unhindered else -0.5 * speed
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Uniform random search: the floor that any algorithm must beat.
+"""Uniform random search: the baseline that any algorithm must beat.
 
 Brooks (1958), "A discussion of random methods for seeking maxima", doi:10.1287/opre.6.2.244.
 
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array
-from raytune_meta.numerics.population import POINTS, new_state, scatter
+from raytune_meta.numerics.population import Population, new_state, scatter
 from raytune_meta.numerics.random import Stream
 
 REVISION = 1
@@ -29,9 +29,8 @@ def cost(p: Parameters, dim: int) -> Cost:
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
-    state = new_state(lower, upper, p.population, stream)
-    x = state[POINTS]
-    yield x
+    state, population = new_state(Population, lower, upper, p.population, stream)
+    yield population.x
     for _ in schedule:
         scatter(state, stream)
-        yield x
+        yield population.x

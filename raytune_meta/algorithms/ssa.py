@@ -12,20 +12,14 @@ Readings:
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import exp
-from raytune_meta.numerics.memory import flat
-from raytune_meta.numerics.population import (
-    POINTS,
-    clip_points,
-    fill_rows,
-    new_leaders,
-    new_state,
-    update_leaders,
-)
+from raytune_meta.numerics.memory import as_matrices, as_vectors
+from raytune_meta.numerics.population import clip_points, fill_rows, new_leaders, new_state, update_leaders
 from raytune_meta.numerics.random import Stream, reserve, uniform
 
 REVISION = 1
@@ -39,6 +33,13 @@ class Parameters:
     c1_decay: float = parameter(4.0, low=0, sweep=(2, 8), meaning="how fast c1 shrinks (Eq. 3)")
 
 
+class Chain(NamedTuple):
+    lower: Array
+    upper: Array
+    x: Array
+    food: Array  # the best point ever evaluated, in every row
+
+
 def cost(p: Parameters, dim: int) -> Cost:
     return Cost(p.population, p.population)
 
@@ -48,29 +49,28 @@ def count_leaders(p: Parameters) -> int:
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
-    chain = new_state(lower, upper, p.population, stream, extra_layers=1)
-    x, (food, food_fitness), leaders = chain[POINTS], new_leaders(1, lower.size), count_leaders(p)
+    state, chain = new_state(Chain, lower, upper, p.population, stream)
+    x, (food, food_fitness), leaders = chain.x, new_leaders(1, lower.size), count_leaders(p)
     fitness = yield x
     for t in schedule:
         update_leaders(food, food_fitness, x, fitness)
-        swim(chain, food, stream, leaders, p.c1_scale, p.c1_decay * t / schedule.last)
+        swim(state, food, stream, leaders, p.c1_scale, p.c1_decay * t / schedule.last)
         fitness = yield x
 
 
 @kernel
-def swim(chain: Array, food: Array, stream: Stream, leaders: int, c1_scale: float, decay: float) -> None:
-    """Moves every salp. The state's one extra layer is room for the food."""
-    fill_rows(chain[POINTS + 1], food, 0)
-    lb, ub, x, F = flat(chain, 4)
-    _, population, dim = chain.shape
+def swim(state: Array, food: Array, stream: Stream, leaders: int, c1_scale: float, decay: float) -> None:
+    """Move the leaders about the food, and each follower towards the salp before it."""
+    chain, s = as_matrices(Chain, state), as_vectors(Chain, state)
+    fill_rows(chain.food, food, 0)
+    population, dim = chain.x.shape
     c1 = c1_scale * exp(-decay * decay)  # Eq. 3
     n = leaders * dim
     block = reserve(stream, 2 * n)
     for k in range(n):
-        step = c1 * ((ub[k] - lb[k]) * uniform(block, k) + lb[k])
-        x[k] = F[k] + step if uniform(block, n + k) >= 0.5 else F[k] - step  # Eq. 2
-    salps = chain[POINTS]
+        step = c1 * ((s.upper[k] - s.lower[k]) * uniform(block, k) + s.lower[k])
+        s.x[k] = s.food[k] + step if uniform(block, n + k) >= 0.5 else s.food[k] - step  # Eq. 2
     for i in range(leaders, population):
         for d in range(dim):
-            salps[i, d] = 0.5 * (salps[i, d] + salps[i - 1, d])  # Eq. 6
-    clip_points(chain)
+            chain.x[i, d] = 0.5 * (chain.x[i, d] + chain.x[i - 1, d])  # Eq. 6
+    clip_points(state)

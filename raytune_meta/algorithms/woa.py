@@ -16,7 +16,8 @@ from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import cos_turns, exp
-from raytune_meta.numerics.population import POINTS, clip_points, new_leaders, new_state, update_leaders
+from raytune_meta.numerics.memory import as_matrices
+from raytune_meta.numerics.population import Population, clip_points, new_leaders, new_state, update_leaders
 from raytune_meta.numerics.random import Stream, reserve, uniform
 
 REVISION = 1
@@ -37,17 +38,18 @@ def cost(p: Parameters, dim: int) -> Cost:
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
-    pod = new_state(lower, upper, p.population, stream)
-    x, (best, best_fitness) = pod[POINTS], new_leaders(1, lower.size)
+    state, pod = new_state(Population, lower, upper, p.population, stream)
+    x, (best, best_fitness) = pod.x, new_leaders(1, lower.size)
     fitness = yield x
     for t in schedule:
-        _swim(pod, best, best_fitness, fitness, stream, (t - 1) / schedule.last, p.a_start, p.b, p.spiral_probability)
+        progress = (t - 1) / schedule.last
+        _swim(state, best, best_fitness, fitness, stream, progress, p.a_start, p.b, p.spiral_probability)
         fitness = yield x
 
 
 @kernel
 def _swim(
-    pod: Array,
+    state: Array,
     best: Array,
     best_fitness: Array,
     fitness: Array,
@@ -57,7 +59,7 @@ def _swim(
     b: float,
     spiral_probability: float,
 ) -> None:
-    x = pod[POINTS]
+    x = as_matrices(Population, state).x
     update_leaders(best, best_fitness, x, fitness)
     n, dim = x.shape
     a = a_start * (1.0 - progress)
@@ -76,4 +78,4 @@ def _swim(
             for d in range(dim):
                 other = x[int(n * uniform(block, 4 + d)), d]
                 x[i, d] = other - A * abs(C * other - x[i, d])
-    clip_points(pod)
+    clip_points(state)

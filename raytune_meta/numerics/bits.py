@@ -1,4 +1,4 @@
-"""A float's bits as an integer and back, for use inside kernels."""
+"""Reinterprets a float's bits as an integer and back, for use inside kernels."""
 
 from typing import Any
 

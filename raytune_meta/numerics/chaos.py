@@ -1,7 +1,7 @@
 """The chaotic maps of the OCSSA (Zhao 2020), ChOA (Khishe 2020) and CSFChOA (Yang 2023) papers.
 
 Where two papers give one name to different maps, ChOA's ends in `_choa`. The papers start every orbit at 0.7,
-which makes all runs share one sequence, and from which several maps die in floating point. Here an orbit starts
+which makes all runs share one sequence, and from which several maps degenerate. Here an orbit starts
 at a seeded draw from U(0.5, 0.9), and starts afresh whenever it stalls or leaves (0, 1).
 """
 
@@ -18,7 +18,7 @@ from raytune_meta.numerics.random import Block, Stream, new_stream, reserve, uni
 
 class Map(NamedTuple):
     description: str
-    caveat: str = ""  # how it differs from print, or how it dies
+    caveat: str = ""  # how it differs from the published map, or how it degenerates
 
 
 # fmt: off
@@ -58,14 +58,21 @@ MAPS = {
 # followed by the map's number and the bits of its state.
 Orbit = NDArray[np.uint64]
 _MAP, _X, _Y = 1, 2, 3
-# Between `resume` and `suspend` a kernel holds the orbit in registers: map, x, y, random block and numbers drawn.
-# Each value waits for the one before, and a caller that takes them one by one does its own work during that wait.
-State = tuple[int, float, float, Block, int]
 _MARGIN = 1e-12
 
 
+class State(NamedTuple):
+    """An orbit held in registers, from `resume` to `suspend`, so that the caller's work overlaps with the map's."""
+
+    kind: int
+    x: float
+    y: float
+    block: Block
+    drawn: int  # random numbers taken from the block
+
+
 def caveats(name: str) -> list[str]:
-    """What the user of this map should be told."""
+    """List how this map differs from the published one, as notes for the user."""
     return [f"The map `{name}` {MAPS[name].caveat}."] if MAPS[name].caveat else []
 
 
@@ -97,14 +104,13 @@ def fill_chaotic(values: Array, orbit: Orbit) -> None:
 @inlined
 def resume(orbit: Orbit) -> State:
     x, y = float_from_bits(orbit[_X]), float_from_bits(orbit[_Y])
-    return np.int64(orbit[_MAP]), x, y, reserve(orbit, 0), np.int64(0)  # type: ignore[return-value]
+    return State(np.int64(orbit[_MAP]), x, y, reserve(orbit, 0), np.int64(0))  # type: ignore[arg-type]
 
 
 @inlined
 def suspend(orbit: Orbit, state: State) -> None:
-    _, x, y, _, drawn = state
-    orbit[_X], orbit[_Y] = bits_of_float(x), bits_of_float(y)
-    reserve(orbit, drawn)
+    orbit[_X], orbit[_Y] = bits_of_float(state.x), bits_of_float(state.y)
+    reserve(orbit, state.drawn)
 
 
 @inlined
@@ -120,7 +126,7 @@ def next_chaotic(state: State) -> tuple[float, State]:
             y = _fraction(x + 2.0 * y)
         value = _scaled(kind, following)
         if _MARGIN < value < 1.0 - _MARGIN and abs(following - x) >= _MARGIN:
-            return value, (kind, following, y, block, drawn)
+            return value, State(kind, following, y, block, drawn)
         x, y, drawn = 0.5 + 0.4 * uniform(block, drawn), 0.5 + 0.4 * uniform(block, drawn + 1), drawn + 2
 
 

@@ -27,7 +27,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    """A small kernel that is copied into its callers, so that their loops still vectorise."""
+    """Compile a small kernel that is inlined into its callers, so that their loops still vectorise."""
     return _compile(function, forceinline=True)
 
 
@@ -52,7 +52,7 @@ def _folder_name(module: str) -> str:
 
 @functools.cache
 def _cache_root() -> Path | None:
-    """The first folder of ours that can be written, if any."""
+    """Return the first cache folder that is writable and owned by this user, if any."""
     user = os.getuid() if hasattr(os, "getuid") else 0
     home_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
     candidates = [Path(home_cache, "raytune_meta"), Path(tempfile.gettempdir(), f"raytune_meta-cache-{user}")]

@@ -32,7 +32,7 @@ _SMALLEST_NORMAL = 2.2250738585072014e-308
 
 @inlined
 def _horner9(c: tuple[float, ...], x: float) -> float:
-    """Written out, because a loop over a tuple keeps the caller's loop from vectorising."""
+    """Evaluate a polynomial of nine coefficients. Unrolled: a loop would keep the caller's from vectorising."""
     return (((((((c[0] * x + c[1]) * x + c[2]) * x + c[3]) * x + c[4]) * x + c[5]) * x + c[6]) * x + c[7]) * x + c[8]
 
 
@@ -59,7 +59,7 @@ def sin_turns(turns: float) -> float:
 
 @inlined
 def _reduce(x: float) -> tuple[float, float]:
-    """x as whole half turns and the rest in turns. Past |x| = 3e9 the error grows to that of rounding x."""
+    """Split x into whole half turns and the rest in turns. Past |x| = 3e9 the error grows to that of rounding x."""
     halves = np.rint(x * (1.0 / math.pi))
     rest = (x - halves * _PI[0] - halves * _PI[1] - halves * _PI[2] - halves * _PI[3]) * (0.5 / math.pi)
     return halves, 0.26 if abs(rest) > 0.26 else rest  # keeps the result in [-1, 1] however large x is

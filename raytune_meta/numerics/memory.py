@@ -1,16 +1,21 @@
-"""Views and copies for use inside kernels, where numba's own are slow to run or to compile.
+"""Named views of an algorithm's state, and row copies, for use inside kernels.
 
-Unpacking an array in a kernel forgets that its rows are contiguous, and then no loop over them vectorises.
-The views made here remember, and count no references: they must not outlive the kernel that made them.
+These are intrinsics for speed. On the 30-D sphere, views by plain indexing and `reshape` slow a run of pso by 5 % and
+one of gwo by 26 %; copying by a plain loop slows them by 12 % and 14 % (`benchmarks.run_speed.ours`).
+The views count no references, so they must not outlive the kernel that made them.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
+from raytune_meta.numerics.compiled import Array
+
+Fields = TypeVar("Fields", bound=tuple[Array, ...])  # a NamedTuple that names the layers of a state
 _FLOAT_BYTES = 8
 
 
@@ -18,37 +23,33 @@ def _is_plain(array: Any) -> bool:
     return isinstance(array, types.Array) and array.layout == "C" and array.dtype == types.float64
 
 
-def _split(array: Any, count: Any, dimensions: int) -> Any:
-    """The signature and code of a function that views array[0], ..., array[count - 1], each as 1-D or 2-D."""
-    if not (_is_plain(array) and isinstance(count, types.IntegerLiteral)):
-        return None
-    part = types.Array(types.float64, dimensions, "C")
+def _viewer(ndim: int) -> Callable[[type[Fields], Array], Fields]:
+    """Make a function that views the first layers of a 3-D array as a NamedTuple of `ndim`-dimensional arrays."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        whole = context.make_array(array)(context, builder, arguments[0])
-        shape, item = cgutils.unpack_tuple(builder, whole.shape)[1:], cgutils.intp_t(_FLOAT_BYTES)
-        size = builder.mul(*shape) if len(shape) == 2 else shape[0]
-        shape, strides = ([size], [item]) if dimensions == 1 else (shape, [builder.mul(shape[1], item), item])
-        views = []
-        for index in range(count.literal_value):
-            view = context.make_array(part)(context, builder)
-            data = builder.gep(whole.data, [builder.mul(size, cgutils.intp_t(index))])
-            views.append(populate_array(view, data, shape, strides, item, meminfo=None)._getvalue())
-        return context.make_tuple(builder, signature.return_type, views)
+    def view(_: Any, fields: Any, state: Any) -> Any:
+        if not (isinstance(fields, types.NamedTupleClass) and _is_plain(state) and state.ndim == 3):
+            return None
+        layer, count = types.Array(types.float64, ndim, "C"), len(fields.instance_class._fields)
 
-    return types.UniTuple(part, count.literal_value)(array, count), generate
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            whole, item = context.make_array(state)(context, builder, arguments[1]), cgutils.intp_t(_FLOAT_BYTES)
+            rows, columns = cgutils.unpack_tuple(builder, whole.shape)[1:]
+            size = builder.mul(rows, columns)
+            shape, strides = ([size], [item]) if ndim == 1 else ([rows, columns], [builder.mul(columns, item), item])
+            views = []
+            for index in range(count):
+                empty = context.make_array(layer)(context, builder)
+                data = builder.gep(whole.data, [builder.mul(size, cgutils.intp_t(index))])
+                views.append(populate_array(empty, data, shape, strides, item, meminfo=None)._getvalue())
+            return context.make_tuple(builder, signature.return_type, views)
 
+        return types.NamedUniTuple(layer, count, fields.instance_class)(fields, state), generate
 
-@intrinsic(prefer_literal=True)
-def layers(_: Any, array: Any, count: Any) -> Any:
-    """The first `count` layers of a 3-D array."""
-    return _split(array, count, 2)
+    return intrinsic(view)
 
 
-@intrinsic(prefer_literal=True)
-def flat(_: Any, array: Any, count: Any) -> Any:
-    """The first `count` layers of a 3-D array, or rows of a 2-D one, each as one vector."""
-    return _split(array, count, 1)
+as_matrices = _viewer(2)  # each field is (population, dim)
+as_vectors = _viewer(1)  # each field is (population * dim,)
 
 
 @intrinsic

@@ -1,53 +1,60 @@
 """A population's state, and the small steps that many algorithms share.
 
-The state is one array of layers, each (population, dim): the box's lower and upper corner repeated in every row,
-then the algorithm's own. It crosses into a kernel as one argument, and `flat` turns an update of every coordinate
-of every point into a single long loop, which vectorises where a loop over 30 coordinates would not.
+An algorithm names its state in a NamedTuple of (population, dim) arrays, which starts with the fields of `Population`.
+They are the layers of one array, and a kernel takes that array, since each argument adds to the cost of every call.
+Inside, `as_matrices` gives the names back, and `as_vectors` makes an update of every coordinate of every point one
+long loop, which vectorises where a loop over 30 coordinates would not.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from raytune_meta.numerics.compiled import Array, inlined, kernel
-from raytune_meta.numerics.memory import copy_floats, flat
+from raytune_meta.numerics.memory import Fields, as_vectors, copy_floats
 from raytune_meta.numerics.random import Stream, next_integer, reserve, uniform
 
-LOWER, UPPER, POINTS = range(3)
+
+class Population(NamedTuple):
+    lower: Array  # the box's corners, repeated in every row
+    upper: Array
+    x: Array  # the points to evaluate
 
 
-def new_state(lower: Array, upper: Array, population: int, stream: Stream, extra_layers: int = 0) -> Array:
-    """The layers LOWER, UPPER and POINTS, drawn uniformly in the box, then `extra_layers` of zeros."""
-    state = np.zeros((3 + extra_layers, population, lower.size))
-    state[LOWER], state[UPPER] = lower, upper
+def new_state(fields: type[Fields], lower: Array, upper: Array, size: int, stream: Stream) -> tuple[Array, Fields]:
+    """Return the array that kernels take, and its named layers. Points are uniform in the box; other fields are 0."""
+    state = np.zeros((len(fields._fields), size, lower.size))  # type: ignore[attr-defined]
+    state[0], state[1] = lower, upper
     scatter(state, stream)
-    return state
+    return state, fields(*state)
 
 
 def into_box(units: Array, lower: Array, upper: Array) -> Array:
-    """Numbers in [0, 1] as points of the box, filled row by row."""
+    """Scale numbers in [0, 1] to points of the box, filled row by row."""
     return np.minimum(lower + units.reshape(-1, lower.size) * (upper - lower), upper)
 
 
 @inlined
 def clip(x: float, low: float, high: float) -> float:
-    """NaN, which an overflowing step can give, also lands inside."""
+    """Limit x to [low, high]. NaN, which an overflowing step can give, becomes `low`."""
     x = x if x > low else low
     return x if x < high else high
 
 
 @kernel
 def scatter(state: Array, stream: Stream) -> None:
-    """Draws the points afresh, uniformly in the box."""
-    low, high, x = flat(state, 3)
-    block = reserve(stream, len(x))
-    for k in range(len(x)):
-        x[k] = clip(low[k] + uniform(block, k) * (high[k] - low[k]), low[k], high[k])
+    """Draw the points afresh, uniformly in the box."""
+    s = as_vectors(Population, state)
+    block = reserve(stream, len(s.x))
+    for k in range(len(s.x)):
+        s.x[k] = clip(s.lower[k] + uniform(block, k) * (s.upper[k] - s.lower[k]), s.lower[k], s.upper[k])
 
 
 @kernel
 def clip_points(state: Array) -> None:
-    low, high, x = flat(state, 3)
-    for k in range(len(x)):
-        x[k] = clip(x[k], low[k], high[k])
+    s = as_vectors(Population, state)
+    for k in range(len(s.x)):
+        s.x[k] = clip(s.x[k], s.lower[k], s.upper[k])
 
 
 @inlined
@@ -58,7 +65,7 @@ def copy_row(target: Array, row: int, source: Array, source_row: int) -> None:
 
 @inlined
 def fill_rows(target: Array, source: Array, source_row: int) -> None:
-    """Repeats one point in every row, doubling the filled part with each copy."""
+    """Repeat one point in every row, doubling the filled part with each copy."""
     filled = target.shape[1]
     copy_floats(target, 0, source, source_row * filled, filled)
     while filled < target.size:
@@ -86,13 +93,13 @@ def keep_better(kept: Array, kept_fitness: Array, points: Array, fitness: Array,
 
 
 def new_leaders(count: int, dim: int) -> tuple[Array, Array]:
-    """Room for the best points ever seen and their fitness, best first. NaN marks an empty place."""
+    """Allocate the best points ever seen and their fitness, best first. NaN marks an empty place."""
     return np.zeros((count, dim)), np.full(count, np.nan)
 
 
 @kernel
 def update_leaders(leaders: Array, leader_fitness: Array, points: Array, fitness: Array) -> None:
-    """A better point pushes the others down; a tie keeps the older."""
+    """Insert each point that beats a leader, moving the worse leaders down. A tie keeps the older."""
     last = len(leader_fitness) - 1
     for i in range(len(fitness)):
         if not fitness[i] >= leader_fitness[last]:
@@ -107,7 +114,7 @@ def update_leaders(leaders: Array, leader_fitness: Array, points: Array, fitness
 
 @inlined
 def draw_other(stream: Stream, count: int, taken: tuple[int, ...]) -> int:
-    """One of 0, ..., count - 1 that is not among `taken`."""
+    """Draw one of 0, ..., count - 1 that is not among `taken`."""
     while True:
         drawn, is_new = next_integer(stream, count), True
         for other in taken:

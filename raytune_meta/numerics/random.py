@@ -24,7 +24,7 @@ _ONE_BITS = np.uint64(0x3FF0000000000000)
 
 
 def new_stream(seed: int, purpose: str = "") -> Stream:
-    """The seed is hashed, so that neighbouring seeds, or one seed's purposes, do not overlap."""
+    """Start a stream from a hash of the seed, so that neighbouring seeds, or one seed's purposes, do not overlap."""
     key = hashlib.blake2b(f"{seed} {purpose}".encode(), digest_size=8).digest()
     return np.array([int.from_bytes(key, "little")], dtype=np.uint64)
 
@@ -54,7 +54,7 @@ def next_uniform(stream: Stream) -> float:
 
 @inlined
 def next_integer(stream: Stream, count: int) -> int:
-    """One of 0, ..., count - 1."""
+    """Draw one of 0, ..., count - 1."""
     return int(next_uniform(stream) * count)
 
 
