@@ -23,6 +23,19 @@ def assert_nothing_is_left(laptop, found_before):
 
 
 @pytest.mark.system
+def test_a_private_ray_starts_no_service_that_a_sweep_does_not_use(network):
+    """They are left out by patching Ray's internals, which a new Ray may silently undo."""
+    laptop = network.add("laptop")
+    set_pace([laptop], 1)
+    driver = laptop.start_ours("sweep", write_sweep(laptop.home), "--workers", 1)
+    wait_until(lambda: laptop.processes("run_batch") or not driver.is_running, "a busy worker")
+    [raylet] = laptop.processes("raylet/raylet")
+    assert sorted(child.name() for child in raylet.parent().children()) == ["gcs_server", "raylet"]
+    [agent] = [word for word in raylet.cmdline() if word.startswith("--dashboard_agent_command=")]
+    assert "--minimal" in agent.split()  # it collects no metrics
+
+
+@pytest.mark.system
 def test_a_laptop_sweep_stays_on_loopback_leaves_nothing_behind_and_resumes_however_it_is_ended(network, tmp_path):
     laptop = network.add("laptop")
     found_before = temporary_files(laptop)  # the checkout, if it is under /tmp
