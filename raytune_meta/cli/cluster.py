@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from raytune_meta.cli.terminal import counted
-from raytune_meta.cluster import submit as remote
 from raytune_meta.cluster.client import Cluster, JobState, why_it_ended
+from raytune_meta.cluster.submit import Submission, fetch_runs, follow, submit_sweep
 from raytune_meta.errors import InputError, SweepError
 
 
@@ -20,7 +20,7 @@ def submit(arguments: argparse.Namespace) -> int:
     cluster, name = Cluster(arguments.address), sweep.info.name
     for warning in sweep.warnings:
         print(f"warning: {warning}", file=sys.stderr)
-    job = remote.submit(cluster, remote.Order(sweep, arguments.workers, arguments.retry_failed))
+    job = submit_sweep(cluster, Submission(sweep, arguments.workers, arguments.retry_failed))
     state = "has finished" if job.is_over else "is running, and needs this machine no more"
     where = f"--address {shlex.quote(cluster.address)}"
     print(f"{name} {state} (job {job.id}).")
@@ -39,7 +39,7 @@ def status(arguments: argparse.Namespace) -> int:
         return 0
     print(_describe(cluster, name, job))
     if job is not None:
-        job, output = cluster.look_at(job.id)
+        job, output = cluster.poll(job.id)
         for line in output.splitlines():
             if line.startswith("warning: "):
                 print(line)
@@ -58,10 +58,10 @@ def fetch(arguments: argparse.Namespace) -> int:
     cluster = Cluster(arguments.address)
     job = cluster.latest_job(name)
     if arguments.wait and job is not None and not job.is_over:
-        for line in remote.follow(cluster, job.id):
+        for line in follow(cluster, job.id):
             print(line, file=sys.stderr, flush=True)
         job = cluster.latest_job(name)
-    print(f"{counted(remote.fetch(cluster, name, folder), 'new run')} fetched into {folder.path}.", file=sys.stderr)
+    print(f"{counted(fetch_runs(cluster, name, folder), 'new run')} fetched into {folder.path}.", file=sys.stderr)
     return _answer(folder.path, cluster, job)
 
 
@@ -78,7 +78,7 @@ def _answer(folder: Path, cluster: Cluster, job: JobState | None) -> int:
     if job is not None and not job.is_over:
         print(f"warning: The sweep is still running, and this is {share}. `--wait` waits for all.", file=sys.stderr)
         return status
-    cause = why_it_ended(*cluster.look_at(job.id)) if job is not None and job.state == "failed" else ""
+    cause = why_it_ended(*cluster.poll(job.id)) if job is not None and job.state == "failed" else ""
     raise SweepError(f"The sweep is not running, and has {share}.\n{cause or 'Submit it again to go on.'}")
 
 
@@ -92,7 +92,7 @@ def _describe(cluster: Cluster, name: str, job: JobState | None) -> str:
 
 
 def _name(given: str) -> str:
-    """A sweep's name, from itself, its file or its results folder."""
+    """Return a sweep's name, given that name, its file or its results folder."""
     path = Path(given).expanduser()
     if path.is_file():
         from raytune_meta.spec import load_sweep

@@ -1,4 +1,4 @@
-"""The driver of a submitted sweep, on a cluster's head: `python -m raytune_meta.cli.job ORDER FOLDER`."""
+"""The driver of a submitted sweep, on a cluster's head: `python -m raytune_meta.cli.job SUBMISSION FOLDER`."""
 
 import sys
 from pathlib import Path
@@ -7,12 +7,12 @@ from raytune_meta.cli import reporting_errors
 from raytune_meta.util.interrupts import exit_when_interrupted
 
 
-def _drive(order_file: str, out: str) -> int:
+def _drive(submission_file: str, out: str) -> int:
     from raytune_meta.cli.terminal import Progress
     from raytune_meta.cluster.submit import STARTED, unpack
     from raytune_meta.sweep.driver import execute
 
-    order, progress, has_started = unpack(Path(order_file).read_bytes()), Progress(), False
+    submission, progress, has_started = unpack(Path(submission_file).read_bytes()), Progress(), False
 
     def report(done: int, planned: int) -> None:
         nonlocal has_started
@@ -21,7 +21,7 @@ def _drive(order_file: str, out: str) -> int:
             print(STARTED, file=sys.stderr, flush=True)
         progress(done, planned)
 
-    execute(order.sweep, out, order.workers, "auto", retry_failed=order.retry_failed, progress=report)
+    execute(submission.sweep, out, submission.workers, "auto", retry_failed=submission.retry_failed, progress=report)
     return 0
 
 

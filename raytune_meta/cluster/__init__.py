@@ -1,1 +1,1 @@
-"""A sweep that runs on a cluster's head as a Ray Job, and outlives the machine that sent it."""
+"""Runs a sweep on a cluster's head as a Ray Job, so that the submitting machine can disconnect."""

@@ -1,4 +1,4 @@
-"""A cluster as seen through Ray Jobs: only its dashboard's URL is needed, and no SSH or shared file system."""
+"""A client of a cluster's Ray Jobs API. It needs only the dashboard's URL, and no SSH or shared file system."""
 
 import base64
 import contextlib
@@ -24,8 +24,8 @@ _TAG = "raytune_meta_sweep"  # in a job's metadata, with the sweep's name
 # Ray starts a job through a shell that may read ~/.bashrc, and so put another Python first on the PATH.
 _ENTRYPOINT = 'exec "${VIRTUAL_ENV:+$VIRTUAL_ENV/bin/}python" head_script.py'
 _MOST_UPLOADED_BYTES = 99 * 2**20  # the dashboard takes 100 MB
-_PARCEL_BYTES = 32 * 2**20
-_GREETING_SECONDS, _REQUEST_SECONDS, _ERRAND_SECONDS = 10, 120, 600
+_DOWNLOAD_BYTES = 32 * 2**20
+_CONNECT_SECONDS, _REQUEST_SECONDS, _REPLY_SECONDS = 10, 120, 600
 POLL_SECONDS = 0.4
 
 
@@ -39,7 +39,7 @@ class JobState(NamedTuple):
         return self.state not in ("pending", "running")
 
 
-class Parcel(NamedTuple):
+class Download(NamedTuple):
     runs: dict[str, bytes]
     top: dict[str, bytes]
     files_left: int
@@ -48,11 +48,11 @@ class Parcel(NamedTuple):
 class Cluster:
     def __init__(self, address: str) -> None:
         self.address = jobs_address(address)
-        with self._asking():
+        with self._explaining_errors():
             self._client = _connect(self.address)
 
     def start_sweep(self, name: str, packed: bytes) -> str:
-        """Gives the job's id."""
+        """Submit the packed sweep as a job, and return the job's id."""
         if len(packed) > _MOST_UPLOADED_BYTES:
             raise InputError(
                 f"This sweep and its files take {len(packed) / 2**20:,.0f} MB, and Ray Jobs carries 100 MB.\n"
@@ -62,37 +62,37 @@ class Cluster:
         return self._submit(request, {head_script.SWEEP_FILE: packed}, {_TAG: name})
 
     def latest_job(self, name: str) -> JobState | None:
-        """The job that is running this sweep, or else the last that did."""
-        with self._asking():
+        """Return the job that is running this sweep, or else the last that did."""
+        with self._explaining_errors():
             own = [
                 job for job in self._client.list_jobs() if job.submission_id and (job.metadata or {}).get(_TAG) == name
             ]
         latest = max(own, key=lambda job: (not job.status.is_terminal(), job.start_time or 0), default=None)
         return None if latest is None else _state(latest)
 
-    def look_at(self, job: str) -> tuple[JobState, str]:
-        """A job's state, and all that it had printed by then."""
-        with self._asking():
+    def poll(self, job: str) -> tuple[JobState, str]:
+        """Return a job's state and its output so far."""
+        with self._explaining_errors():
             state = _state(self._client.get_job_info(job))
             return state, "" if state.state == "pending" else self._client.get_job_logs(job)
 
     def describe(self, name: str) -> str:
-        """What `status` says on the head."""
+        """Return the output of `status` on the head."""
         return self._ask({"kind": "status", "name": name})["text"]
 
-    def parcel(self, name: str, known: Collection[str], top_files: Sequence[str]) -> Parcel:
-        """Some files of runs that are not `known`. Each parcel has the first of `top_files`, and the last has all."""
-        wishes = {"known": sorted(known), "top_files": top_files, "most_bytes": _PARCEL_BYTES}
-        reply = self._ask({"kind": "fetch", "name": name, **wishes})
+    def download(self, name: str, known: Collection[str], top_files: Sequence[str]) -> Download:
+        """Download some run files that are not `known`, with the first of `top_files`, or all if no run is left."""
+        options = {"known": sorted(known), "top_files": top_files, "most_bytes": _DOWNLOAD_BYTES}
+        reply = self._ask({"kind": "fetch", "name": name, **options})
         runs, top = ({file: base64.b64decode(text) for file, text in reply[part].items()} for part in ("runs", "top"))
-        return Parcel(runs, top, reply["files_left"])
+        return Download(runs, top, reply["files_left"])
 
     def _submit(self, request: dict[str, Any], files: dict[str, bytes], metadata: dict[str, str]) -> str:
         with tempfile.TemporaryDirectory(prefix="raytune_meta-job-") as folder:
             shutil.copyfile(head_script.__file__, Path(folder, "head_script.py"))
             for name, data in {head_script.REQUEST_FILE: json.dumps(request).encode(), **files}.items():
                 Path(folder, name).write_bytes(data)
-            with self._asking(), before_exit(lambda: shutil.rmtree(folder, ignore_errors=True)):
+            with self._explaining_errors(), before_exit(lambda: shutil.rmtree(folder, ignore_errors=True)):
                 return self._client.submit_job(
                     entrypoint=_ENTRYPOINT,
                     submission_id=f"{request['kind']}-{secrets.token_hex(4)}",
@@ -101,22 +101,22 @@ class Cluster:
                 )
 
     def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
-        job, deadline = self._submit(request, {}, {}), time.monotonic() + _ERRAND_SECONDS
+        job, deadline = self._submit(request, {}, {}), time.monotonic() + _REPLY_SECONDS
         try:
-            while head_script.REPLY_END not in (seen := self.look_at(job))[1]:
+            while head_script.REPLY_END not in (seen := self.poll(job))[1]:
                 if seen[0].is_over or time.monotonic() > deadline:
                     raise SweepError(f"The head did not answer: {why_it_ended(*seen)}")
                 time.sleep(POLL_SECONDS)
         finally:
-            self._dismiss(job)
+            self._delete_job(job)
         reply = json.loads(seen[1].partition(head_script.REPLY_START)[2].rpartition(head_script.REPLY_END)[0])
         if "others" in reply:
-            mend = suggest(request["name"], reply["others"]) if reply["others"] else "`submit` starts one."
-            raise InputError(f"The cluster at {self.address} has no sweep called `{request['name']}`.\n{mend}")
+            advice = suggest(request["name"], reply["others"]) if reply["others"] else "`submit` starts one."
+            raise InputError(f"The cluster at {self.address} has no sweep called `{request['name']}`.\n{advice}")
         return reply
 
-    def _dismiss(self, job: str) -> None:
-        """Only tidiness: the job ends by itself in time."""
+    def _delete_job(self, job: str) -> None:
+        """Stop and delete a job. Errors are ignored, since it ends by itself in time."""
         with contextlib.suppress(Exception):
             self._client.stop_job(job)
             for _ in range(50):
@@ -126,7 +126,7 @@ class Cluster:
             self._client.delete_job(job)
 
     @contextlib.contextmanager
-    def _asking(self) -> Iterator[None]:
+    def _explaining_errors(self) -> Iterator[None]:
         import requests
         from ray.exceptions import AuthenticationError
 
@@ -152,7 +152,7 @@ class Cluster:
 
 
 def why_it_ended(job: JobState, output: str) -> str:
-    """Our own message if the job left one, and otherwise its last words or Ray's."""
+    """Return the job's error message if it printed one, and otherwise Ray's message and its last output."""
     if "\nerror: " in output:
         return "\n".join(line.strip() for line in output.rpartition("\nerror: ")[2].strip().splitlines())
     last = "\n".join(output.strip().splitlines()[-3:])[-1000:] if job.state == "failed" else ""
@@ -167,12 +167,12 @@ def _connect(address: str) -> Any:
     from ray.job_submission import JobSubmissionClient
 
     class Client(JobSubmissionClient):
-        """Ray's own would wait for ever."""
+        """Ray's client with a timeout, which it lacks."""
 
-        patience = _GREETING_SECONDS
+        timeout = _CONNECT_SECONDS
 
         def _do_request(self, *arguments: Any, **options: Any) -> Any:
-            return super()._do_request(*arguments, **{"timeout": self.patience} | options)
+            return super()._do_request(*arguments, **{"timeout": self.timeout} | options)
 
     for name in ("dashboard_sdk", "job.sdk"):
         logging.getLogger(f"ray.dashboard.modules.{name}").setLevel(logging.ERROR)
@@ -183,5 +183,5 @@ def _connect(address: str) -> Any:
         client = Client(address)
     finally:
         os.environ.update(hidden)
-    client.patience = _REQUEST_SECONDS
+    client.timeout = _REQUEST_SECONDS
     return client

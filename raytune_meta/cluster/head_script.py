@@ -1,7 +1,7 @@
-"""What a Ray Job of ours does on the head: `python head_script.py`, with its request beside it.
+"""The script that each of our Ray Jobs runs on the head. It reads its request from a file beside it.
 
-This file travels with each job and needs only the standard library, so that results come home whichever version of
-the package the head has. A job's one way back is its output, so the reply is a marked line of that.
+It is uploaded with each job and needs only the standard library, so results can be fetched whichever version of
+the package the head has. A job can return nothing but its output, so the reply is a marked line of that.
 """
 
 import base64
@@ -47,7 +47,7 @@ def describe(folder: Path) -> dict[str, Any]:
 
 
 def pack(folder: Path, known: list[str], top_files: list[str], most_bytes: int) -> dict[str, Any]:
-    """Files of runs that are not known yet, as many as fit; and with the last of them, the files at the top."""
+    """Encode as many unknown run files as fit, with the first of `top_files`, or all if no run is left."""
     waiting = sorted({path.name for path in folder.glob("runs/[0-9]*.parquet")} - set(known), reverse=True)
     runs = {}
     while waiting and most_bytes > 0:
@@ -64,7 +64,7 @@ def _encoded(path: Path) -> str:
 
 
 def _reply(answer: dict[str, Any]) -> None:
-    """Waits to be stopped by the reader, and then takes the reply out of the job's log, which Ray would keep."""
+    """Print the reply, wait for the client to stop this job, and then empty its log, which Ray would keep."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
         print(REPLY_START, json.dumps(answer), REPLY_END, flush=True)

@@ -1,4 +1,4 @@
-"""A sweep that runs on a cluster's head as a Ray Job: sending it, following it, and bringing its results home."""
+"""Submits a sweep to a cluster's head as a Ray Job, follows its output, and fetches its results."""
 
 import gzip
 import io
@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from raytune_meta.spec import Sweep
     from raytune_meta.store.folder import Folder
 
-STARTED = "The sweep has started."  # the job's word that it has passed every check
+STARTED = "The sweep has started."  # printed by the job once it has passed every check
 _FOLLOW_SECONDS = 2.0
 _log = logging.getLogger("raytune_meta")
 
 
-class Order(NamedTuple):
-    """All that the head needs; the sweep holds the user's files."""
+class Submission(NamedTuple):
+    """What the head needs to run a sweep. The sweep holds the user's files."""
 
     sweep: "Sweep"
     workers: int | None
@@ -39,27 +39,27 @@ def _path(text: str) -> Path:
     return Path(text)
 
 
-def pack(order: Order) -> bytes:
+def pack(submission: Submission) -> bytes:
     pickled = io.BytesIO()
-    _Pickler(pickled, protocol=5).dump(order)
+    _Pickler(pickled, protocol=5).dump(submission)
     return gzip.compress(pickled.getvalue(), compresslevel=1)
 
 
-def unpack(packed: bytes) -> Order:
+def unpack(packed: bytes) -> Submission:
     return pickle.loads(gzip.decompress(packed))
 
 
-def submit(cluster: Cluster, order: Order) -> JobState:
-    """Returns once the head has accepted the sweep, from when on it needs this machine no more."""
-    name = order.sweep.info.name
+def submit_sweep(cluster: Cluster, submission: Submission) -> JobState:
+    """Start the sweep, and return once the head has accepted it and no longer needs this machine."""
+    name = submission.sweep.info.name
     if (earlier := cluster.latest_job(name)) and not earlier.is_over:
         raise InputError(
             f"`{name}` is already running on this cluster.\nWait for it, give this sweep another name (`--set "
             f"name=...`), or end it with `ray job stop --address {cluster.address} {earlier.id}`."
         )
-    job = cluster.start_sweep(name, pack(order))
+    job = cluster.start_sweep(name, pack(submission))
     while True:
-        state, output = cluster.look_at(job)
+        state, output = cluster.poll(job)
         if STARTED in output or state.state == "succeeded":
             return state
         if state.is_over:
@@ -68,10 +68,10 @@ def submit(cluster: Cluster, order: Order) -> JobState:
 
 
 def follow(cluster: Cluster, job: str) -> Iterator[str]:
-    """The lines that a job prints after it has started, until it is over."""
+    """Yield the lines that a job prints after it has started, until it is over."""
     shown = 0
     while True:
-        state, output = cluster.look_at(job)
+        state, output = cluster.poll(job)
         lines = output.partition(f"{STARTED}\n")[2].split("\n")[:-1]
         yield from lines[shown:]
         shown = len(lines)
@@ -80,22 +80,22 @@ def follow(cluster: Cluster, job: str) -> Iterator[str]:
         time.sleep(_FOLLOW_SECONDS)
 
 
-def fetch(cluster: Cluster, name: str, folder: "Folder") -> int:
-    """Adds to the folder the runs that it lacks, and makes the cluster's sweep its present one. Gives their number."""
+def fetch_runs(cluster: Cluster, name: str, folder: "Folder") -> int:
+    """Add the runs that the folder lacks, and make the cluster's sweep its current one. Returns their number."""
     folder.check_usable()
     known, added = folder.fetched_files(), 0
-    parcel = cluster.parcel(name, known, folder.DEFINING_FILES)
-    manifest = folder.check_definition(parcel.top, f"`{name}` on the cluster")  # before anything is made here
+    download = cluster.download(name, known, folder.DEFINING_FILES)
+    manifest = folder.check_definition(download.top, f"`{name}` on the cluster")  # before anything is made here
     with folder.claimed() as files:
         if lost := known - folder.fetched_files():  # found damaged just now
             known -= lost
-            parcel = cluster.parcel(name, known, folder.DEFINING_FILES)
+            download = cluster.download(name, known, folder.DEFINING_FILES)
         while True:
-            added += files.adopt(parcel.runs, manifest)
-            if not parcel.files_left:
+            added += files.adopt(download.runs, manifest)
+            if not download.files_left:
                 break
-            _log.info("%s runs fetched; %s files to go", f"{added:,}", f"{parcel.files_left:,}")
-            known |= parcel.runs.keys()
-            parcel = cluster.parcel(name, known, folder.DEFINING_FILES)
-        folder.write_definition(parcel.top)
+            _log.info("%s runs fetched; %s files to go", f"{added:,}", f"{download.files_left:,}")
+            known |= download.runs.keys()
+            download = cluster.download(name, known, folder.DEFINING_FILES)
+        folder.write_definition(download.top)
     return added

@@ -1,4 +1,4 @@
-"""The address of a Ray cluster: reading what the user gave, and seeing quickly whether Ray answers there."""
+"""Parses the address of a Ray cluster, and checks quickly whether Ray answers there."""
 
 import os
 import socket
@@ -7,13 +7,13 @@ from urllib.parse import urlsplit
 from raytune_meta.errors import InputError
 
 _HEAD_PORT, _CLIENT_PORT, _JOBS_PORT = 6379, 10001, 8265
-_PATIENCE = 8.0
-_HTTP2_GREETING = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + bytes([0, 0, 0, 4, 0, 0, 0, 0, 0])  # and no settings
+_TIMEOUT_SECONDS = 8.0
+_HTTP2_PREFACE = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + bytes([0, 0, 0, 4, 0, 0, 0, 0, 0])  # and no settings
 _SETTINGS_FRAME = b"\x04"
 
 
 def cluster_address(given: str) -> str:
-    """For `sweep`: `auto`, `HOST:PORT` or `ray://HOST:PORT`."""
+    """Normalise the address given to `sweep`: `auto`, `HOST:PORT` or `ray://HOST:PORT`."""
     if given.strip().lower() == "auto":
         inherited = os.environ.get("RAY_ADDRESS", "")
         is_usable = inherited and inherited != "local" and not inherited.startswith(("http://", "https://", "auto"))
@@ -33,7 +33,7 @@ def cluster_address(given: str) -> str:
 
 
 def jobs_address(given: str) -> str:
-    """For `submit`, `status` and `fetch`: the URL of the head's dashboard."""
+    """Normalise the address given to `submit`, `status` or `fetch`: the URL of the head's dashboard."""
     scheme, host, port = _split(given)
     if scheme not in ("", "http", "https") or host in ("", "auto", "local") or port in (_HEAD_PORT, _CLIENT_PORT):
         raise InputError(
@@ -43,21 +43,21 @@ def jobs_address(given: str) -> str:
     return given.strip().rstrip("/") if scheme else f"http://{host}:{port or _JOBS_PORT}"
 
 
-def knock(address: str) -> None:
-    """Raises OSError unless a gRPC server answers. Ray itself would try for minutes."""
+def check_grpc_server(address: str) -> None:
+    """Raise OSError unless a gRPC server answers. Ray itself would try for minutes."""
     _, host, port = _split(address)
-    with socket.create_connection((host.strip("[]"), port), timeout=_PATIENCE) as line:
+    with socket.create_connection((host.strip("[]"), port), timeout=_TIMEOUT_SECONDS) as connection:
         if os.environ.get("RAY_USE_TLS", "").lower() in ("1", "true"):
             return
-        line.sendall(_HTTP2_GREETING)
-        reply = line.recv(9, socket.MSG_WAITALL)
+        connection.sendall(_HTTP2_PREFACE)
+        reply = connection.recv(9, socket.MSG_WAITALL)
     if reply[3:4] != _SETTINGS_FRAME:
         is_web = reply.startswith((b"HTTP/", b"<"))
         raise OSError("a web server answers there; a dashboard takes `submit`" if is_web else "Ray does not answer")
 
 
 def _split(address: str) -> tuple[str, str, int | None]:
-    """The host is empty if the address makes no sense."""
+    """Return the scheme, host and port. The host is empty if the address is invalid."""
     try:
         parts = urlsplit(address.strip() if "://" in address else f"//{address.strip()}")
         host, port = parts.hostname or "", parts.port

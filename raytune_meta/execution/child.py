@@ -1,4 +1,4 @@
-"""A Python child process that we talk to, and that never outlives us, whatever it has started."""
+"""A Python child process with a connection to its parent. It and its descendants end when the parent does."""
 
 import contextlib
 import os
@@ -12,9 +12,10 @@ from pathlib import Path
 
 import psutil
 
-# Its standard input closes when we end, even by SIGKILL. A thread of the child could not do this: it may hang.
-# It kills the child's whole session, since Ray gives each worker a process group of its own.
-_GUARDIAN = """
+# The watchdog process waits for its standard input to close, as it does when the parent ends, even by SIGKILL. Then
+# it kills the child's whole session (Ray gives each worker its own process group) and deletes the scratch folder.
+# A thread of the child could not do this, since the child may hang.
+_WATCHDOG = """
 import os, signal, sys, time
 for stop in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
     signal.signal(stop, signal.SIG_IGN)
@@ -37,7 +38,7 @@ for folder in sys.argv[2:]:
             break
         time.sleep(0.05)
 """
-# The child imports this very copy of the package, however we came by it, and nothing from the current folder.
+# The child imports the same copy of the package as its parent, and nothing from the current folder.
 _START = """
 import importlib, sys
 sys.path.insert(0, sys.argv[1])
@@ -50,10 +51,10 @@ PACKAGE_PARENT = Path(__file__).parents[2]
 
 
 class Child:
-    """Runs `main(connection)` of one of our modules, in a session of its own, so that Ctrl-C reaches only us."""
+    """Runs a module's `main(connection)` in a session of its own, so that Ctrl-C reaches only the parent."""
 
     def __init__(self, module: str, environment: Mapping[str, str] | None = None, scratch: Path | None = None) -> None:
-        """`scratch` is a folder to remove once the child has ended."""
+        """Start the child. `scratch` is a folder to remove once the child has ended."""
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `end`)
         ours, theirs = socket.socketpair()
         with theirs:
@@ -67,8 +68,8 @@ class Child:
                 start_new_session=True,
             )
         self.connection = Connection(ours.detach())
-        self._guardian = subprocess.Popen(
-            [sys.executable, "-I", "-S", "-c", _GUARDIAN, str(self._process.pid), *([str(scratch)] if scratch else [])],
+        self._watchdog = subprocess.Popen(
+            [sys.executable, "-I", "-S", "-c", _WATCHDOG, str(self._process.pid), *([str(scratch)] if scratch else [])],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -84,23 +85,23 @@ class Child:
         if self._process.returncode is None:
             kill_descendants(self._process.pid)  # some have left its session
             self._process.kill()
-        self._guardian.communicate(b".")  # closing is not enough: a fork of this process may hold the pipe too
+        self._watchdog.communicate(b".")  # closing is not enough: a fork of this process may hold the pipe too
         self._process.wait()
         self.connection.close()
         self.log.close()
 
 
 def kill_descendants(pid: int) -> None:
-    """Guardians are spared, to clear up after their own wards."""
+    """Kill all descendants but the watchdogs, which must still delete scratch folders."""
     descendants = []
     with contextlib.suppress(psutil.Error):
         descendants = psutil.Process(pid).children(recursive=True)
     for process in descendants:
         with contextlib.suppress(psutil.Error):
-            if _GUARDIAN not in process.cmdline():
+            if _WATCHDOG not in process.cmdline():
                 process.kill()
 
 
 def keep_from_children(connection: Connection) -> None:
-    """Otherwise a grandchild holds the line open, and the parent does not hear of this process's death."""
+    """Keep subprocesses from inheriting the connection: held open, it would hide this process's death."""
     os.set_inheritable(connection.fileno(), False)

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from raytune_meta.execution.address import knock
+from raytune_meta.execution.address import check_grpc_server
 from raytune_meta.execution.child import keep_from_children
 
 # Ray tries a batch again when its worker or node dies, and we do on any error, such as a dying node gives.
@@ -24,7 +24,7 @@ from raytune_meta.execution.child import keep_from_children
 _RAYS_RETRIES, _OUR_ATTEMPTS = 3, 6
 _JOINING_ATTEMPTS = 4
 _OBJECT_STORE_BYTES = 256 * 2**20
-_CENSUS_SECONDS = 1.0
+_POLL_SECONDS = 1.0
 
 _Events = queue.SimpleQueue[tuple[Any, ...]]
 
@@ -37,7 +37,7 @@ class Settings(NamedTuple):
     worker_environment: dict[str, str | None]  # to put back what was changed for Ray's own processes
 
 
-class _Batch(NamedTuple):
+class _PendingBatch(NamedTuple):
     number: int
     pickled: bytes
     attempt: int = 1
@@ -52,13 +52,13 @@ def main(connection: Connection) -> None:
         if settings.address is not None:
             _check_reachable(settings.address)
             connection.send(("reached",))
-        _Relay(connection, settings, events).serve()
+        _Dispatcher(connection, settings, events).serve()
     except Exception as error:
         connection.send(("error", _cause(error)))
 
 
 def _listen(connection: Connection, events: _Events) -> None:
-    """Always reading, so that the sweep never blocks in sending while we block in answering."""
+    """Queue the sweep's messages. It always reads, so that the two processes cannot both block in sending."""
     try:
         while True:
             events.put(connection.recv())
@@ -68,7 +68,7 @@ def _listen(connection: Connection, events: _Events) -> None:
 
 def _check_reachable(address: str) -> None:
     if address != "auto":
-        knock(address)
+        check_grpc_server(address)
     if "://" not in address and all(each.info["name"] != "raylet" for each in psutil.process_iter(["name"])):
         raise OSError("this machine is not one of its nodes, and from outside it takes ray://HOST:10001 or `submit`")
 
@@ -76,7 +76,7 @@ def _check_reachable(address: str) -> None:
 def _cause(error: BaseException) -> str:
     error = getattr(error, "cause", None) or error  # what a task raised
     first, *rest = (getattr(error, "strerror", None) or str(error)).strip().splitlines() or [""]
-    if "Rendezvous of RPC" in first:  # gRPC's way of putting it
+    if "Rendezvous of RPC" in first:  # gRPC's message for a lost connection
         return "the connection to its head was lost"
     text = f"{first} {rest[-1].strip()}" if rest and first.endswith(":") else first  # the head's traceback, say
     return text[:500] if isinstance(error, OSError) else f"{type(error).__name__}: {text[:500]}"
@@ -87,7 +87,10 @@ def _make_task(settings: Settings) -> Callable[..., Any]:
     copies: list[bytes] = []  # Ray keeps the function, and so this, for the life of a worker
 
     def run_batch(workload: Any, batch: bytes) -> Any:
-        """A closure, so that it travels by value and works on a node with any version of the package, or none."""
+        """Run a batch, or return the node's id, name and version if its code differs.
+
+        A closure is pickled by value, so this works on a node with any version of the package, or none.
+        """
         import socket
 
         for name, value in environment.items():
@@ -117,9 +120,9 @@ def _make_task(settings: Settings) -> Callable[..., Any]:
 
 
 def _leave_out_unused_services() -> None:
-    """A private Ray needs no autoscaler, log monitor, API server or metrics, which are half of its start-up.
+    """Keep a private Ray from starting its autoscaler, log monitor, API server and metrics: half of its start-up.
 
-    Ray has no switches for them. Should a later Ray rename these, it merely starts as slowly as it used to.
+    Ray has no switches for them, so this patches its internals. If those change, Ray only starts more slowly.
     """
     with contextlib.suppress(ImportError):
         from ray._private import utils
@@ -130,7 +133,7 @@ def _leave_out_unused_services() -> None:
         utils.get_dashboard_dependency_error = lambda: ImportError("not needed")  # as in a minimal installation
 
 
-class _Relay:
+class _Dispatcher:
     def __init__(self, connection: Connection, settings: Settings, events: _Events) -> None:
         import ray
 
@@ -162,26 +165,26 @@ class _Relay:
         self._workload: Any = None
         self._refused_nodes: set[str] = set()
         self._living_nodes: set[str] = set()
-        self._unanswered: dict[int, _Batch] = {}
+        self._unanswered: dict[int, _PendingBatch] = {}
         self._maybe_lost: set[int] = set()
-        self._on_census(ray.nodes(), 0)
+        self._on_nodes(ray.nodes(), 0)
 
     def serve(self) -> None:
-        threading.Thread(target=self._take_censuses, daemon=True).start()
+        threading.Thread(target=self._poll_nodes, daemon=True).start()
         while (event := self._events.get())[0] != "stop":
             getattr(self, f"_on_{event[0]}")(*event[1:])
         self._ray.shutdown()
 
-    def _take_censuses(self) -> None:
-        """In a thread, since this blocks while the head is silent, and results may still be coming."""
+    def _poll_nodes(self) -> None:
+        """List the nodes every second. It runs in a thread, as it blocks while the head is silent."""
         try:
             while True:
-                time.sleep(_CENSUS_SECONDS)
-                self._events.put(("census", self._ray.nodes(), int(self._ray.available_resources().get("CPU", 0))))
+                time.sleep(_POLL_SECONDS)
+                self._events.put(("nodes", self._ray.nodes(), int(self._ray.available_resources().get("CPU", 0))))
         except Exception as error:
             self._events.put(("failure", error))
 
-    def _on_census(self, nodes: list[dict[str, Any]], idle_cores: int) -> None:
+    def _on_nodes(self, nodes: list[dict[str, Any]], idle_cores: int) -> None:
         cores = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in nodes if node["Alive"]}
         refused = sum(cores.get(node, 0) for node in self._refused_nodes)
         self._connection.send(("cores", sum(cores.values()) - refused, refused))
@@ -203,10 +206,10 @@ class _Relay:
         self._workload = self._ray.put(np.frombuffer(pickled, np.uint8))  # bytes would be copied for every task
 
     def _on_batch(self, number: int, pickled: bytes) -> None:
-        self._unanswered[number] = _Batch(number, pickled)
+        self._unanswered[number] = _PendingBatch(number, pickled)
         self._on_attempt(self._unanswered[number])
 
-    def _on_attempt(self, batch: _Batch) -> None:
+    def _on_attempt(self, batch: _PendingBatch) -> None:
         if batch.number not in self._unanswered:
             return
         task = self._task
@@ -215,7 +218,7 @@ class _Relay:
         reference = task.remote(self._workload, batch.pickled)
         reference.future().add_done_callback(lambda future: self._events.put(("done", batch, future, reference)))
 
-    def _on_done(self, batch: _Batch, future: Any, _reference: Any) -> None:
+    def _on_done(self, batch: _PendingBatch, future: Any, _reference: Any) -> None:
         if batch.number not in self._unanswered:
             return
         try:

@@ -1,4 +1,4 @@
-"""How a copy of the package is named when two machines turn out to differ."""
+"""The package's version and code hash, for messages about machines whose code differs."""
 
 from raytune_meta import __version__
 from raytune_meta.util.fingerprint import package_fingerprint

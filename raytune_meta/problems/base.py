@@ -12,7 +12,7 @@ from raytune_meta.errors import InputError
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.numerics.random import Stream, new_stream, uniforms
 
-Batch = Callable[[Array], Array]  # takes a C-ordered (points, dim) array, leaves it alone, and returns a new one
+BatchFunction = Callable[[Array], Array]  # takes a C-ordered (points, dim) array, unchanged, and returns a new one
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,12 +22,12 @@ class Problem:
     name: str
     lower: Array
     upper: Array
-    _values: Batch  # -> (points,), in the problem's own sense
+    _values: BatchFunction  # -> (points,), in the problem's own sense
     optimum: float | None = None  # the best known feasible value
     minimizer: Array | None = None  # a point that attains it
     maximize: bool = False
-    _constraints: Batch | None = None  # -> (points, constraints), feasible at <= 0; NaN is infeasible
-    _snap: Batch | None = None  # rounds integer and stepped variables; applied before the two above
+    _constraints: BatchFunction | None = None  # -> (points, constraints), feasible at <= 0; NaN is infeasible
+    _snap: BatchFunction | None = None  # rounds integer and stepped variables; applied before the two above
     _noise: Stream | None = None  # if set, each value has U[0, 1) added; a run draws that from its own seed
     _pure: bool = True  # False for code whose every call may be seen or costly: never evaluate ahead of need
     note: str = ""  # a caveat that belongs beside its results

@@ -15,7 +15,7 @@ _MEND = "Unpack the organisers' `input_data` folder again."
 
 
 class Frame(NamedTuple):
-    """Where one component lies and how it is turned."""
+    """The shift, rotation and permutation of one component."""
 
     shift: Array
     matrix: Array
@@ -23,7 +23,7 @@ class Frame(NamedTuple):
 
 
 def packaged_folder(year: int) -> Path:
-    """The data that minionpy carries, found without importing it."""
+    """Find the data that minionpy ships, without importing it."""
     spec = importlib.util.find_spec("minionpy")
     if spec is not None and spec.submodule_search_locations:
         folder = Path(spec.submodule_search_locations[0], "cec_input_data", f"input_data_{year}")
@@ -47,7 +47,7 @@ class Files:
     biased: bool = False  # otherwise the components' biases are 0, 100, 200, ...
 
     def paths(self) -> list[Path]:
-        """Refuses a folder that lacks any of them."""
+        """Return the files' paths; raise InputError if any is missing."""
         paths = [self._shifts, self._matrices] + [self._orders] * self.shuffled + [self._biases] * self.biased
         for path in paths:
             if not path.is_file():

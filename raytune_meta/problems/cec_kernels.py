@@ -7,14 +7,14 @@ import numpy as np
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import cos, cos_turns, exp, log, power, sin, sin_turns
 from raytune_meta.problems.classical import sphere
-from raytune_meta.problems.rows import flat, row_sums
+from raytune_meta.problems.rows import as_vector, row_sums
 
 
 @kernel
 def _successors(x: Array) -> Array:
     """Each coordinate's next one, and the first for the last."""
     following = np.empty(x.shape)
-    z, f = flat(x), flat(following)
+    z, f = as_vector(x), as_vector(following)
     for k in range(z.size - 1):
         f[k] = z[k + 1]
     for i in range(len(x)):
@@ -34,11 +34,11 @@ def weighted_squares(weights: Array, x: Array) -> Array:
 @kernel
 def different_powers(x: Array) -> Array:
     terms = np.empty(x.shape)
-    t = flat(terms)
+    t = as_vector(terms)
     for i in range(len(x)):
         for j in range(x.shape[1]):
             terms[i, j] = j + 1.0
-    z = flat(x)
+    z = as_vector(x)
     for k in range(z.size):
         t[k] = power(abs(z[k]), t[k])
     return row_sums(terms, 0)
@@ -60,7 +60,7 @@ def zakharov(x: Array) -> Array:
 @kernel
 def levy(x: Array) -> Array:
     terms = np.empty(x.shape)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size):
         rise = (z[k] - 1.0) / 4.0  # w - 1, which leaves the squared sines as they are
         sine = sin(math.pi * rise + 1.0)
@@ -76,7 +76,7 @@ def levy(x: Array) -> Array:
 @kernel
 def schaffer_f7(x: Array) -> Array:
     terms = np.empty(x.shape)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size - 1):
         radius = math.sqrt(z[k] * z[k] + z[k + 1] * z[k + 1])
         sine = sin(50.0 * power(radius, 0.2))
@@ -89,9 +89,9 @@ def schaffer_f7(x: Array) -> Array:
 
 @kernel
 def schaffer_f6(closed: bool, x: Array) -> Array:
-    """Summed over neighbouring coordinates; if `closed`, the last and the first are neighbours too."""
+    """Sum over neighbouring coordinates; if `closed`, the last and the first are neighbours too."""
     terms = _successors(x)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size):
         squares = z[k] * z[k] + t[k] * t[k]
         sine, damping = sin(math.sqrt(squares)), 1.0 + 0.001 * squares
@@ -102,7 +102,7 @@ def schaffer_f6(closed: bool, x: Array) -> Array:
 @kernel
 def griewank_rosenbrock(x: Array) -> Array:
     terms = _successors(x)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size):
         valley, slope = z[k] * z[k] - t[k], z[k] - 1.0
         inner = 100.0 * valley * valley + slope * slope
@@ -113,7 +113,7 @@ def griewank_rosenbrock(x: Array) -> Array:
 @kernel
 def weierstrass(x: Array) -> Array:
     terms = np.zeros(x.shape)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     amplitude, frequency = 1.0, 1.0
     for _ in range(21):
         for k in range(z.size):
@@ -126,7 +126,7 @@ def weierstrass(x: Array) -> Array:
 def folded_schwefel(x: Array) -> Array:
     """Schwefel 2.26, folded back and penalised beyond 500."""
     terms, dim = np.empty(x.shape), x.shape[1]
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size):
         size = abs(z[k])
         folded = 500.0 - (size - 500.0 * np.floor(size / 500.0)) if size > 500.0 else size
@@ -141,7 +141,7 @@ def folded_schwefel(x: Array) -> Array:
 @kernel
 def katsuura(x: Array) -> Array:
     terms, dim = np.zeros(x.shape), x.shape[1]
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     scale, weight = 1.0, 1.0
     for _ in range(32):
         scale, weight = 2.0 * scale, 0.5 * weight
@@ -182,7 +182,7 @@ def lunacek(x: Array, rotated: Array) -> Array:
     flatness = 1.0 - 1.0 / (2.0 * math.sqrt(dim + 20.0) - 8.2)
     gap = 2.5 + math.sqrt(5.25 / flatness)
     squares, cosines = np.empty(x.shape), np.empty(x.shape)
-    z, r, s, c = flat(x), flat(rotated), flat(squares), flat(cosines)
+    z, r, s, c = as_vector(x), as_vector(rotated), as_vector(squares), as_vector(cosines)
     for k in range(z.size):
         s[k], c[k] = (z[k] + gap) * (z[k] + gap), cos_turns(r[k])
     values, far, ripples = sphere(x), row_sums(squares, 0), row_sums(cosines, 0)

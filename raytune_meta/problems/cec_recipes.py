@@ -15,7 +15,7 @@ import numpy as np
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import exp
 from raytune_meta.problems import cec_kernels, classical
-from raytune_meta.problems.base import Batch, Definition, Problem
+from raytune_meta.problems.base import BatchFunction, Definition, Problem
 from raytune_meta.problems.cec_data import Files, Frame
 from raytune_meta.problems.defining import vector
 from raytune_meta.problems.rotation import packed, rotate
@@ -24,7 +24,7 @@ from raytune_meta.problems.rows import row_sums
 
 @kernel
 def _cut(start: int, shift: Array, rates: Array, offset: float, x: Array) -> Array:
-    """rates (x - shift) + offset, of as many columns from `start` on as `rates` has."""
+    """Return rates (x - shift) + offset, for len(rates) columns from `start` on."""
     z = np.empty((len(x), len(rates)))
     for i in range(len(x)):
         for j in range(len(rates)):
@@ -53,13 +53,13 @@ def _blend(shifts: Array, sigmas: Array, factors: Array, biases: Array, heights:
     return values
 
 
-def _chain(first: Batch, second: Batch) -> Batch:
+def _chain(first: BatchFunction, second: BatchFunction) -> BatchFunction:
     return lambda x: second(first(x))
 
 
 @dataclass(frozen=True)
 class Basic:
-    """`function` of M (rate (x - shift)) + offset."""
+    """A basic function, applied to M (rate (x - shift)) + offset."""
 
     title: str
     function: Callable[..., Array]
@@ -69,30 +69,30 @@ class Basic:
     rotated: bool = True
     reads_from_start: bool = False  # in a hybrid, takes the first coordinates instead of its own piece
 
-    def whole(self, frame: Frame) -> Batch:
+    def whole(self, frame: Frame) -> BatchFunction:
         dim = len(frame.shift)
         if self.rotated:
             return _chain(partial(rotate, frame.shift, self.rate, packed(frame.matrix), self.offset), self._sized(dim))
         return _chain(partial(_cut, 0, frame.shift, vector(self.rate, dim), self.offset), self._sized(dim))
 
-    def piece(self, frame: Frame, start: int, size: int) -> Batch:
-        """Its part in a hybrid, whose points are already shifted, rotated and permuted."""
+    def piece(self, frame: Frame, start: int, size: int) -> BatchFunction:
+        """Build this function's part of a hybrid, whose points are already shifted, rotated and permuted."""
         start = 0 if self.reads_from_start else start
         return _chain(partial(_cut, start, np.zeros(size), vector(self.rate, size), self.offset), self._sized(size))
 
-    def _sized(self, dim: int) -> Batch:
+    def _sized(self, dim: int) -> BatchFunction:
         return self.function if self.weights is None else partial(self.function, np.array(self.weights(dim)))
 
 
 class _Lunacek(Basic):
-    """Mirrors each coordinate whose shift is negative, and rotates only its ripples."""
+    """Lunacek's function: mirrors each coordinate whose shift is negative, and rotates only the cosine term."""
 
-    def whole(self, frame: Frame) -> Batch:
+    def whole(self, frame: Frame) -> BatchFunction:
         mirror = partial(_cut, 0, frame.shift, self._rates(frame.shift), 0.0)
         turn = partial(rotate, np.zeros_like(frame.shift), 1.0, packed(frame.matrix), 0.0)
         return _chain(mirror, lambda z: self.function(z, turn(z)))
 
-    def piece(self, frame: Frame, start: int, size: int) -> Batch:
+    def piece(self, frame: Frame, start: int, size: int) -> BatchFunction:
         mirror = partial(_cut, start, np.zeros(size), self._rates(frame.shift[:size]), 0.0)
         return _chain(mirror, lambda z: self.function(z, z))
 
@@ -107,7 +107,7 @@ class Hybrid:
         self._parts = parts
         self.title = f"Hybrid of {', '.join(basic.title for _, basic in parts)}"
 
-    def whole(self, frame: Frame) -> Batch:
+    def whole(self, frame: Frame) -> BatchFunction:
         dim = len(frame.shift)
         turn = partial(rotate, frame.shift, 1.0, packed(frame.matrix[frame.order]), 0.0)
         sizes = [math.ceil(share * dim) for share, _ in self._parts[:-1]]
@@ -133,7 +133,7 @@ class Composition:
         titles = ("a hybrid" if isinstance(function, Hybrid) else function.title for function in self.functions)
         self.title = f"Composition of {', '.join(titles)}"
 
-    def blended(self, frames: list[Frame], biases: Array) -> Batch:
+    def blended(self, frames: list[Frame], biases: Array) -> BatchFunction:
         components = [function.whole(frame) for function, frame in zip(self.functions, frames, strict=True)]
         blend = partial(_blend, np.array([frame.shift for frame in frames]), self._sigmas, self._factors, biases)
         return lambda x: blend(np.array([component(x) for component in components]), x)
@@ -179,7 +179,7 @@ def cec_function(
     takes_data: bool = False,
     note: Callable[[Array], str] = lambda shift: "",
 ) -> Definition:
-    """The recipe on [-100, 100], with the files that carry `number` in the folder that `folder(data)` finds."""
+    """Define a CEC function on [-100, 100] from its recipe and the data files of `number` in `folder(data)`."""
     functions = recipe.functions if isinstance(recipe, Composition) else [recipe]
     shuffled = any(isinstance(function, Hybrid) for function in functions)
 
@@ -208,7 +208,7 @@ def cec_function(
 
 
 def _solve_for_ones(matrix: Array) -> Array:
-    """By Gauss-Jordan elimination: a shifted problem's values depend on these bits, and LAPACK's vary by processor."""
+    """Solve M x = 1 by Gauss-Jordan elimination: values depend on these bits, and LAPACK's vary by processor."""
     system = np.column_stack([matrix, np.ones(len(matrix))])
     for j in range(len(matrix)):
         best = j + np.abs(system[j:, j]).argmax()

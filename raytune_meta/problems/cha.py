@@ -17,7 +17,7 @@ from raytune_meta.problems.base import Definition, Problem
 from raytune_meta.problems.cec_kernels import weighted_squares, zakharov
 from raytune_meta.problems.classical import sphere
 from raytune_meta.problems.defining import fixed, scalable, vector
-from raytune_meta.problems.rows import flat, row_sums
+from raytune_meta.problems.rows import as_vector, row_sums
 
 REVISION = 1
 
@@ -112,7 +112,7 @@ def powell(x: Array) -> Array:
 @kernel
 def floored_step(x: Array) -> Array:
     terms = np.empty(x.shape)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size):
         whole = np.floor(z[k] + 0.5)
         t[k] = whole * whole

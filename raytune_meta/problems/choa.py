@@ -1,6 +1,6 @@
 """The thirty functions of Khishe and Mosavi (2020), doi:10.1016/j.eswa.2020.113338: F1 to F23, and seven of Mishra's.
 
-Unlike the paper: the five whose formulas have two variables are two-dimensional, and misprints are mended.
+Unlike the paper: the five whose formulas have two variables are two-dimensional, and misprints are corrected.
 """
 
 import math
@@ -15,7 +15,7 @@ from raytune_meta.problems import classical
 from raytune_meta.problems.base import Definition, Problem
 from raytune_meta.problems.cec_kernels import schaffer_f6
 from raytune_meta.problems.defining import fixed, scalable, vector
-from raytune_meta.problems.rows import flat, row_sums
+from raytune_meta.problems.rows import as_vector, row_sums
 
 REVISION = 1
 
@@ -64,7 +64,7 @@ def pen_holder(x: Array) -> Array:
 @kernel
 def egg_holder(x: Array) -> Array:
     terms = np.empty(x.shape)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size - 1):
         a, b = z[k], z[k + 1] + 47.0
         t[k] = -b * sin(math.sqrt(abs(b + a / 2.0))) - a * sin(math.sqrt(abs(a - b)))

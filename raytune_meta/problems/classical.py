@@ -11,7 +11,7 @@ import numpy as np
 from raytune_meta.numerics.compiled import Array, inlined, kernel
 from raytune_meta.numerics.elementary import cos, cos_turns, exp, sin, sin_turns
 from raytune_meta.problems.defining import fixed, scalable
-from raytune_meta.problems.rows import flat, row_products, row_sums
+from raytune_meta.problems.rows import as_vector, row_products, row_sums
 
 REVISION = 1
 
@@ -19,7 +19,7 @@ REVISION = 1
 @kernel
 def sphere(x: Array) -> Array:
     terms = np.empty(x.shape)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size):
         t[k] = z[k] * z[k]
     return row_sums(terms, 0)
@@ -65,7 +65,7 @@ def schwefel_2_21(x: Array) -> Array:
 @kernel
 def rosenbrock(x: Array) -> Array:
     terms = np.empty(x.shape)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size - 1):
         valley, slope = z[k + 1] - z[k] * z[k], z[k] - 1.0
         t[k] = 100.0 * valley * valley + slope * slope
@@ -75,7 +75,7 @@ def rosenbrock(x: Array) -> Array:
 @kernel
 def step(x: Array) -> Array:
     terms = np.empty(x.shape)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size):
         t[k] = (z[k] + 0.5) * (z[k] + 0.5)
     return row_sums(terms, 0)
@@ -94,7 +94,7 @@ def quartic(x: Array) -> Array:
 @kernel
 def schwefel(x: Array) -> Array:
     terms = np.empty(x.shape)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size):
         t[k] = -z[k] * sin(math.sqrt(abs(z[k])))
     return row_sums(terms, 0)
@@ -103,7 +103,7 @@ def schwefel(x: Array) -> Array:
 @kernel
 def rastrigin(x: Array) -> Array:
     terms = np.empty(x.shape)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size):
         t[k] = z[k] * z[k] - 10.0 * cos_turns(z[k]) + 10.0
     return row_sums(terms, 0)
@@ -112,7 +112,7 @@ def rastrigin(x: Array) -> Array:
 @kernel
 def ackley(x: Array) -> Array:
     squares, cosines = np.empty(x.shape), np.empty(x.shape)
-    z, s, c = flat(x), flat(squares), flat(cosines)
+    z, s, c = as_vector(x), as_vector(squares), as_vector(cosines)
     for k in range(z.size):
         s[k], c[k] = z[k] * z[k], cos_turns(z[k])
     values, ripples, dim = row_sums(squares, 0), row_sums(cosines, 0), x.shape[1]
@@ -129,7 +129,7 @@ def griewank(x: Array) -> Array:
     for i in range(len(x)):
         for j in range(x.shape[1]):
             factors[i, j] = x[i, j] * scales[j]
-    f = flat(factors)
+    f = as_vector(factors)
     for k in range(f.size):
         f[k] = cos_turns(f[k])
     values, products = sphere(x), row_products(factors)
@@ -154,7 +154,7 @@ def _sin_squared(turns: float) -> float:
 @kernel
 def penalized_1(x: Array) -> Array:
     terms, weight = np.empty(x.shape), math.pi / x.shape[1]
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size - 1):
         y = (z[k] + 1.0) / 4.0  # the paper's y - 1; its sine squared is the same
         t[k] = weight * y * y * (1.0 + 10.0 * _sin_squared((z[k + 1] + 1.0) / 8.0)) + _penalty(z[k], 10.0)
@@ -168,7 +168,7 @@ def penalized_1(x: Array) -> Array:
 @kernel
 def penalized_2(x: Array) -> Array:
     terms = np.empty(x.shape)
-    z, t = flat(x), flat(terms)
+    z, t = as_vector(x), as_vector(terms)
     for k in range(z.size - 1):
         t[k] = 0.1 * (z[k] - 1.0) * (z[k] - 1.0) * (1.0 + _sin_squared(1.5 * z[k + 1])) + _penalty(z[k], 5.0)
     values = row_sums(terms, 1)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from raytune_meta.numerics.compiled import Array, inlined, kernel
-from raytune_meta.problems.base import Batch, Definition, Problem
+from raytune_meta.problems.base import BatchFunction, Definition, Problem
 from raytune_meta.problems.defining import vector
 
 _EQUALITY_TOLERANCE = 1e-4  # CEC 2020's
@@ -17,8 +17,8 @@ _EQUALITY_TOLERANCE = 1e-4  # CEC 2020's
 def design(
     name: str,
     description: str,
-    values: Batch,
-    constraints: Batch,
+    values: BatchFunction,
+    constraints: BatchFunction,
     box: Sequence[tuple[float, float]],
     optimum: float,
     *,
@@ -27,7 +27,7 @@ def design(
     maximize: bool = False,
     aliases: tuple[str, ...] = (),
 ) -> Definition:
-    """`steps` maps a variable's index to the number that it must be a multiple of."""
+    """Define a design problem. `steps` maps a variable's index to the number that it must be a multiple of."""
 
     def build(dim: int, _: Path | None) -> Problem:
         lower, upper = (vector(side, dim) for side in zip(*box, strict=True))
@@ -40,7 +40,7 @@ def design(
 
 @kernel
 def _snap(steps: Array, x: Array) -> Array:
-    """Halves round away from zero, as in the published MATLAB definitions. A step of 0 leaves a variable alone."""
+    """Round to multiples of the steps, halves away from zero as in the published MATLAB. A step of 0 is skipped."""
     snapped = np.empty(x.shape)
     for i in range(len(x)):
         for j in range(len(steps)):
@@ -57,7 +57,7 @@ def equality(residual: float) -> float:
 
 @kernel
 def arcsine(x: float) -> float:
-    """Halves the angle four times and sums the arctangent's series; libm's last bit varies by processor."""
+    """Compute asin by halving the angle four times and summing a series; libm's last bit varies by processor."""
     tangent = x / (1.0 + np.sqrt((1.0 - x) * (1.0 + x)))
     for _ in range(3):
         tangent /= 1.0 + np.sqrt(1.0 + tangent * tangent)

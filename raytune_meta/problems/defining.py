@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from raytune_meta.numerics.compiled import Array
-from raytune_meta.problems.base import Batch, Definition, Problem, noise_stream
+from raytune_meta.problems.base import BatchFunction, Definition, Problem, noise_stream
 
 
 def vector(value: ArrayLike, dim: int) -> Array:
-    """A number repeated, or a sequence as it is."""
+    """Make a vector from a sequence, or by repeating a number."""
     return np.full(dim, value, dtype=np.float64)
 
 
 def scalable(
     name: str,
-    values: Batch,
+    values: BatchFunction,
     box: tuple[float, float],
     description: str,
     *,
@@ -27,7 +27,7 @@ def scalable(
     noisy: bool = False,
     **entry: Any,
 ) -> Definition:
-    """A function of any dimension. The minimiser `at` and the `optimum` may depend on that dimension."""
+    """Define a function of any dimension. The minimiser `at` and the `optimum` may depend on that dimension."""
 
     def build(dim: int, _: Path | None) -> Problem:
         best = optimum(dim) if callable(optimum) else optimum
@@ -40,7 +40,7 @@ def scalable(
 
 def fixed(
     name: str,
-    values: Batch,
+    values: BatchFunction,
     box: tuple[ArrayLike, ArrayLike],
     description: str,
     *,
@@ -48,7 +48,7 @@ def fixed(
     optimum: float = 0.0,
     **entry: Any,
 ) -> Definition:
-    """A function of as many variables as its minimiser `at` has."""
+    """Define a function of as many variables as its minimiser `at` has."""
 
     def build(dim: int, _: Path | None) -> Problem:
         return Problem(name, vector(box[0], dim), vector(box[1], dim), values, optimum, vector(at, dim))

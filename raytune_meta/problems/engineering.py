@@ -1,5 +1,5 @@
 """Classic design problems, as in Braik (2021), section 5, doi:10.1016/j.eswa.2021.114685, and for the truss as in
-Yang et al. (2023), section 4.2. docs/problems.md lists the misprints that are mended here.
+Yang et al. (2023), section 4.2. docs/problems.md lists the misprints that are corrected here.
 """
 
 import math

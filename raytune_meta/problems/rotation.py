@@ -1,6 +1,6 @@
-"""A batch times a matrix, with every sum taken from left to right, as the CEC organisers' loops take it.
+"""Multiplies a batch of points by a matrix, with every sum taken from left to right, as in the CEC organisers' code.
 
-BLAS reorders those sums, and the compiler does not keep them in registers by itself. So the innermost loop is spelt
+BLAS reorders those sums, and the compiler does not keep them in registers by itself. So the innermost loop is written
 in LLVM's portable vectors, which give the same bits on any processor, whatever the width of its own.
 """
 
@@ -24,7 +24,7 @@ def packed(matrix: Array) -> Array:
 
 @intrinsic
 def _multiply_tile(_: Any, left: Any, right: Any, product: Any, row: Any, column: Any) -> Any:
-    """Fills the tile of `product = left @ right` whose corner is (row, column). All three are C-ordered."""
+    """Fill the tile of `product = left @ right` whose corner is (row, column). All three are C-ordered."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         arrays = zip(signature.args[:3], arguments[:3], strict=True)

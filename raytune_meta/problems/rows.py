@@ -1,6 +1,6 @@
 """Sums and products along rows, always from left to right, so that a point's value is the same in any batch.
 
-A function fills an array with its terms in one flat loop, which vectorises, and then reduces each row here.
+A function fills an array with its terms in one long loop, which vectorises, and then reduces each row here.
 """
 
 import numpy as np
@@ -9,8 +9,8 @@ from raytune_meta.numerics.compiled import Array, inlined, kernel
 
 
 @inlined
-def flat(x: Array) -> Array:
-    """A view of a C-ordered array as one row."""
+def as_vector(x: Array) -> Array:
+    """View a C-ordered array as one vector."""
     return x.reshape(x.size)
 
 

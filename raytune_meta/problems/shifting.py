@@ -13,7 +13,7 @@ _NEAREST, _FARTHEST = 0.2, 0.8  # the optimum's distance from the centre in each
 
 
 def shifted(problem: Problem, *, wrap: bool) -> Problem:
-    """With `wrap`, what the shift pushes out of one side of the box comes in at the other."""
+    """Move the problem's optimum off centre. With `wrap`, coordinates that leave the box wrap around."""
     lower, upper, values = problem.lower, problem.upper, problem._values
     centre = (lower + upper) / 2
     old = centre if problem.minimizer is None else problem.minimizer
@@ -29,7 +29,7 @@ def shifted(problem: Problem, *, wrap: bool) -> Problem:
 
 
 def _offsets(name: str, dim: int) -> Array:
-    """Drawn from a hash of the name, so they are the same for every seed, machine and version of NumPy."""
+    """Draw the offsets from a hash of the name, so that they are the same for every seed, machine and NumPy."""
     draws = np.frombuffer(hashlib.shake_128(name.encode()).digest(4 * dim), dtype="<i4") / 2.0**31
     return np.copysign(_NEAREST + (_FARTHEST - _NEAREST) * np.abs(draws), draws)
 

@@ -8,7 +8,7 @@ import pytest
 
 import raytune_meta as rm
 from raytune_meta.cluster import client, head_script
-from raytune_meta.cluster import submit as remote
+from raytune_meta.cluster.submit import Submission, fetch_runs, pack, unpack
 from raytune_meta.spec import load_sweep
 from raytune_meta.store.folder import Folder
 from tests.cluster.sweeps import bits, files, stored
@@ -16,13 +16,13 @@ from tests.support import SMALL, execute, write
 
 
 class Head(client.Cluster):
-    """A cluster without the journey."""
+    """A cluster that answers from a local folder."""
 
     def __init__(self, folder):
         self.folder, self.sent = folder, []
 
     def _ask(self, request):
-        reply = head_script.pack(self.folder, request["known"], request["top_files"], most_bytes=1)  # a file a parcel
+        reply = head_script.pack(self.folder, request["known"], request["top_files"], most_bytes=1)  # a file a download
         self.sent += reply["runs"]
         return reply
 
@@ -38,7 +38,7 @@ def test_fetched_runs_join_the_folders_own_and_none_is_lost_or_doubled(head, tmp
     out = tmp_path / "out"
     execute(SMALL, out, "vary.alpha=[2.5, 3]", "runs=2")
     own = files(out)
-    assert remote.fetch(head, "sweep", Folder(out)) == 16 - 4
+    assert fetch_runs(head, "sweep", Folder(out)) == 16 - 4
     assert own.items() < files(out).items()
     assert len(bits(out)) == 16 + 4
     assert rm.load_results(out).summary.equals(rm.load_results(head.folder).summary)
@@ -47,11 +47,11 @@ def test_fetched_runs_join_the_folders_own_and_none_is_lost_or_doubled(head, tmp
 
 def test_only_what_is_new_or_was_damaged_travels_again(head, tmp_path):
     folder = Folder(tmp_path / "out")
-    assert remote.fetch(head, "sweep", folder) == 16
-    assert (remote.fetch(head, "sweep", folder), head.sent) == (0, sorted(files(head.folder)))
+    assert fetch_runs(head, "sweep", folder) == 16
+    assert (fetch_runs(head, "sweep", folder), head.sent) == (0, sorted(files(head.folder)))
     min(folder.runs.iterdir()).write_text("damaged")
     execute(SMALL, head.folder, "runs=5")
-    remote.fetch(head, "sweep", folder)
+    fetch_runs(head, "sweep", folder)
     assert bits(folder.path) == bits(head.folder)
 
 
@@ -63,8 +63,8 @@ def test_a_run_that_succeeded_is_never_hidden_by_one_that_failed(tmp_path):
         with pytest.MonkeyPatch.context() as patch:
             patch.setenv("SCALE", scale)
             execute(sweep, tmp_path / name)
-    assert remote.fetch(Head(tmp_path / "bad"), "sweep", Folder(tmp_path / "good")) == 0
-    assert remote.fetch(Head(tmp_path / "good"), "sweep", Folder(tmp_path / "bad")) == 2
+    assert fetch_runs(Head(tmp_path / "bad"), "sweep", Folder(tmp_path / "good")) == 0
+    assert fetch_runs(Head(tmp_path / "good"), "sweep", Folder(tmp_path / "bad")) == 2
     assert list(rm.load_results(tmp_path / "bad").runs["status"]) == ["ok", "ok"]
     assert len(stored(tmp_path / "bad")) == 4
 
@@ -72,7 +72,7 @@ def test_a_run_that_succeeded_is_never_hidden_by_one_that_failed(tmp_path):
 def test_a_damaged_file_on_the_head_is_named_and_the_rest_arrive(head, tmp_path, caplog):
     victim = min((head.folder / "runs").iterdir())
     victim.write_bytes(victim.read_bytes()[:200])
-    assert remote.fetch(head, "sweep", Folder(tmp_path / "out")) == len(stored(tmp_path / "out")) >= 12
+    assert fetch_runs(head, "sweep", Folder(tmp_path / "out")) == len(stored(tmp_path / "out")) >= 12
     assert victim.name in caplog.text
 
 
@@ -80,14 +80,14 @@ def test_results_of_a_newer_format_are_not_fetched(head, tmp_path):
     manifest = head.folder / "manifest.json"
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format_version": 99}))
     with pytest.raises(rm.InputError, match="results format 99"):
-        remote.fetch(head, "sweep", Folder(tmp_path / "out"))
+        fetch_runs(head, "sweep", Folder(tmp_path / "out"))
     assert not (tmp_path / "out").exists()
 
 
 def test_a_packed_sweep_names_no_class_that_pythons_keep_in_different_places(tmp_path):
     sweep = load_sweep(SMALL)
-    packed = remote.pack(remote.Order(sweep, 3, retry_failed=False))
+    packed = pack(Submission(sweep, 3, retry_failed=False))
     assert b"pathlib" in pickle.dumps(sweep)
     assert b"pathlib" not in gzip.decompress(packed)
-    order = remote.unpack(packed)
-    assert (order.sweep.info, order.sweep.surroundings, order.workers) == (sweep.info, sweep.surroundings, 3)
+    back = unpack(packed)
+    assert (back.sweep.info, back.sweep.surroundings, back.workers) == (sweep.info, sweep.surroundings, 3)
