@@ -12,7 +12,7 @@ a list of one-line notes to the user about a configuration.
 import itertools
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from raytune_meta.numerics.compiled import Array
 
@@ -35,6 +35,11 @@ class Cost(NamedTuple):
 
     start: int
     each: int
+
+
+def population_cost(p: Any, dim: int) -> Cost:
+    """The `cost` of an algorithm that evaluates its population once at the start and once in each iteration."""
+    return Cost(p.population, p.population)
 
 
 @dataclass(frozen=True)

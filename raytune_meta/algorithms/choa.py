@@ -22,7 +22,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.base import Schedule, Steps, population_cost
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.chaos import MAPS, Orbit, caveats, new_orbit, next_chaotic, resume, suspend
 from raytune_meta.numerics.compiled import Array, kernel
@@ -32,6 +32,7 @@ from raytune_meta.numerics.population import Population, clip_points, new_leader
 from raytune_meta.numerics.random import Stream, next_uniform, reserve, uniform, uniforms
 
 REVISION = 1
+cost = population_cost
 Groups = NDArray[np.intp]
 
 
@@ -47,10 +48,6 @@ class Parameters:
 
 def notes(p: Parameters) -> list[str]:
     return caveats(p.chaotic_map)
-
-
-def cost(p: Parameters, dim: int) -> Cost:
-    return Cost(p.population, p.population)
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:

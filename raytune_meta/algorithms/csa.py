@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.base import Schedule, Steps, population_cost
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import cos_turns, exp, power, sin_turns
@@ -30,6 +30,7 @@ from raytune_meta.numerics.population import clip, fill_rows, fittest, keep_bett
 from raytune_meta.numerics.random import Stream, next_normal, next_uniform, reserve, uniform
 
 REVISION = 1
+cost = population_cost
 
 
 @dataclass(frozen=True)
@@ -57,10 +58,6 @@ class Swarm(NamedTuple):
     v: Array  # the tongues' velocities
     P: Array  # each chameleon's best point
     G: Array  # the swarm's best point, in every row
-
-
-def cost(p: Parameters, dim: int) -> Cost:
-    return Cost(p.population, p.population)
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:

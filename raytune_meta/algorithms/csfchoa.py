@@ -21,13 +21,14 @@ import numpy as np
 from raytune_meta.algorithms import choa
 from raytune_meta.algorithms.base import Cost, Schedule, Steps
 from raytune_meta.algorithms.parameters import parameter
-from raytune_meta.numerics.chaos import caveats, chaotic, new_orbit
+from raytune_meta.numerics.chaos import chaotic, new_orbit
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.memory import as_matrices
 from raytune_meta.numerics.population import Population, clip, into_box, keep_better, new_leaders, update_leaders
 from raytune_meta.numerics.random import Stream, next_uniform, uniforms
 
 REVISION = 1
+notes = choa.notes
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,6 @@ class Parameters(choa.Parameters):
     somersault_factor: float = parameter(
         2.0, above=0, sweep=(0.5, 3), meaning="S, the somersault's reach; only with `somersault`"
     )
-
-
-def notes(p: Parameters) -> list[str]:
-    return caveats(p.chaotic_map)
 
 
 def cost(p: Parameters, dim: int) -> Cost:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.base import Schedule, Steps, population_cost
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.errors import InputError
 from raytune_meta.numerics.compiled import Array, kernel
@@ -23,6 +23,7 @@ from raytune_meta.numerics.population import clip, draw_other, fittest, keep_bet
 from raytune_meta.numerics.random import Stream, next_integer, next_uniform, reserve, uniform
 
 REVISION = 1
+cost = population_cost
 _MUTATIONS = ("rand1", "best1", "currenttobest1", "randtobest1", "rand2", "best2")
 _RAND_1, _BEST_1, _CURRENT_TO_BEST_1, _RAND_TO_BEST_1, _RAND_2, _BEST_2 = range(len(_MUTATIONS))
 _LEAST_FOR_TWO_DIFFERENCES = 6
@@ -56,40 +57,30 @@ class Generation(NamedTuple):
     mutant: Array
 
 
-def cost(p: Parameters, dim: int) -> Cost:
-    return Cost(p.population, p.population)
-
-
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
     state, generation = new_state(Generation, lower, upper, p.population, stream)
-    trials, parent_fitness = generation.trial, np.full(p.population, np.inf)
+    trials, parent_f = generation.trial, np.full(p.population, np.inf)
     mutation, exponential = _MUTATIONS.index(p.strategy[:-3]), p.strategy.endswith("exp")
-    fitness = yield trials
+    trial_f = yield trials
     for _ in schedule:
-        _evolve(state, parent_fitness, fitness, stream, mutation, exponential, p.f, p.cr)
-        fitness = yield trials
+        _evolve(state, parent_f, trial_f, stream, mutation, exponential, p.f, p.cr)
+        trial_f = yield trials
 
 
 @kernel
 def _evolve(
-    state: Array,
-    parent_fitness: Array,
-    fitness: Array,
-    stream: Stream,
-    mutation: int,
-    exponential: bool,
-    f: float,
-    cr: float,
+    state: Array, parent_f: Array, trial_f: Array, stream: Stream, mutation: int, exponential: bool, F: float, cr: float
 ) -> None:
+    """Select by the fitness of parents and trials (`parent_f`, `trial_f`), then make the next trials."""
     s = as_matrices(Generation, state)
-    keep_better(s.parent, parent_fitness, s.trial, fitness, True)
-    _mutate(s.mutant, s.parent, fittest(parent_fitness), stream, mutation, f)
+    keep_better(s.parent, parent_f, s.trial, trial_f, True)
+    _mutate(s.mutant, s.parent, fittest(parent_f), stream, mutation, F)
     _cross(state, stream, exponential, cr)
 
 
 @kernel
-def _mutate(v: Array, x: Array, best: int, stream: Stream, mutation: int, f: float) -> None:
-    """v = x[base] + f (x[r1] - x[r2]), and for some strategies + f (x[plus] - x[minus])."""
+def _mutate(v: Array, x: Array, best: int, stream: Stream, mutation: int, F: float) -> None:
+    """v = x[base] + F (x[r1] - x[r2]), and for some strategies + F (x[plus] - x[minus])."""
     n, dim = x.shape
     for i in range(n):
         r1 = draw_other(stream, n, (i, i, i, i, i))
@@ -97,14 +88,14 @@ def _mutate(v: Array, x: Array, best: int, stream: Stream, mutation: int, f: flo
         r3 = draw_other(stream, n, (i, r1, r2, i, i))
         base = best if mutation in (_BEST_1, _BEST_2) else i if mutation == _CURRENT_TO_BEST_1 else r3
         for d in range(dim):
-            v[i, d] = x[base, d] + f * (x[r1, d] - x[r2, d])
+            v[i, d] = x[base, d] + F * (x[r1, d] - x[r2, d])
         if mutation > _BEST_1:
             plus, minus = best, base
             if mutation >= _RAND_2:
                 plus = draw_other(stream, n, (i, r1, r2, r3, i))
                 minus = draw_other(stream, n, (i, r1, r2, r3, plus))
             for d in range(dim):
-                v[i, d] += f * (x[plus, d] - x[minus, d])
+                v[i, d] += F * (x[plus, d] - x[minus, d])
 
 
 @kernel

@@ -11,7 +11,7 @@ Readings:
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.base import Schedule, Steps, population_cost
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, inlined, kernel
 from raytune_meta.numerics.memory import as_matrices, as_vectors
@@ -19,6 +19,7 @@ from raytune_meta.numerics.population import clip, fill_rows, new_leaders, new_s
 from raytune_meta.numerics.random import Block, Stream, reserve, uniform
 
 REVISION = 1
+cost = population_cost
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,6 @@ class Pack(NamedTuple):
     alpha: Array  # the three leaders, each in every row
     beta: Array
     delta: Array
-
-
-def cost(p: Parameters, dim: int) -> Cost:
-    return Cost(p.population, p.population)
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:

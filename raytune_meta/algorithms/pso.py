@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.base import Schedule, Steps, population_cost
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.memory import as_matrices, as_vectors
@@ -22,6 +22,7 @@ from raytune_meta.numerics.population import clip, copy_row, fill_rows, fittest,
 from raytune_meta.numerics.random import Stream, reserve, uniform
 
 REVISION = 1
+cost = population_cost
 
 
 @dataclass(frozen=True)
@@ -46,39 +47,27 @@ class Swarm(NamedTuple):
     gbest: Array  # the best point of its neighbourhood
 
 
-def cost(p: Parameters, dim: int) -> Cost:
-    return Cost(p.population, p.population)
-
-
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
     state, swarm = new_state(Swarm, lower, upper, p.population, stream)
     swarm.pbest[:] = swarm.x
-    x, own_fitness, ring = swarm.x, np.full(p.population, np.inf), p.topology == "ring"
-    fitness = yield x
+    x, pbest_f, ring = swarm.x, np.full(p.population, np.inf), p.topology == "ring"
+    x_f = yield x
     for t in schedule:
-        _fly(state, own_fitness, fitness, stream, p.w - p.w_drop * t / schedule.last, p.c1, p.c2, p.v_max, ring)
-        fitness = yield x
+        _fly(state, pbest_f, x_f, stream, p.w - p.w_drop * t / schedule.last, p.c1, p.c2, p.v_max, ring)
+        x_f = yield x
 
 
 @kernel
 def _fly(
-    state: Array,
-    own_fitness: Array,
-    fitness: Array,
-    stream: Stream,
-    w: float,
-    c1: float,
-    c2: float,
-    v_max: float,
-    ring: bool,
+    state: Array, pbest_f: Array, x_f: Array, stream: Stream, w: float, c1: float, c2: float, v_max: float, ring: bool
 ) -> None:
-    """Update the best points, then the velocities and positions."""
+    """Update the best points from the fitness `x_f` of the positions, then the velocities and positions."""
     swarm = as_matrices(Swarm, state)
-    keep_better(swarm.pbest, own_fitness, swarm.x, fitness, False)
+    keep_better(swarm.pbest, pbest_f, swarm.x, x_f, False)
     if ring:
-        _best_of_neighbours(swarm.gbest, swarm.pbest, own_fitness)
+        _best_of_neighbours(swarm.gbest, swarm.pbest, pbest_f)
     else:
-        fill_rows(swarm.gbest, swarm.pbest, fittest(own_fitness))
+        fill_rows(swarm.gbest, swarm.pbest, fittest(pbest_f))
 
     s = as_vectors(Swarm, state)
     n = len(s.x)

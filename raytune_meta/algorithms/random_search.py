@@ -8,13 +8,14 @@ Readings:
 
 from dataclasses import dataclass
 
-from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.base import Schedule, Steps, population_cost
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.numerics.population import Population, new_state, scatter
 from raytune_meta.numerics.random import Stream
 
 REVISION = 1
+cost = population_cost
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,6 @@ class Parameters:
     population: int = parameter(
         30, low=1, sweep=(10, 100), meaning="points an iteration; matters only under a budget in iterations"
     )
-
-
-def cost(p: Parameters, dim: int) -> Cost:
-    return Cost(p.population, p.population)
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:

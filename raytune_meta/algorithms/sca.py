@@ -11,7 +11,7 @@ Readings:
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.base import Schedule, Steps, population_cost
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import sin_turns
@@ -20,6 +20,7 @@ from raytune_meta.numerics.population import clip, fill_rows, new_leaders, new_s
 from raytune_meta.numerics.random import Stream, reserve, uniform
 
 REVISION = 1
+cost = population_cost
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,6 @@ class Agents(NamedTuple):
     upper: Array
     x: Array
     destination: Array  # the best point ever evaluated, in every row
-
-
-def cost(p: Parameters, dim: int) -> Cost:
-    return Cost(p.population, p.population)
 
 
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:

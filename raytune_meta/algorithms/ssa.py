@@ -14,7 +14,7 @@ Readings:
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.base import Schedule, Steps, population_cost
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import exp
@@ -23,6 +23,7 @@ from raytune_meta.numerics.population import clip_points, fill_rows, new_leaders
 from raytune_meta.numerics.random import Stream, reserve, uniform
 
 REVISION = 1
+cost = population_cost
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,6 @@ class Chain(NamedTuple):
     upper: Array
     x: Array
     food: Array  # the best point ever evaluated, in every row
-
-
-def cost(p: Parameters, dim: int) -> Cost:
-    return Cost(p.population, p.population)
 
 
 def count_leaders(p: Parameters) -> int:

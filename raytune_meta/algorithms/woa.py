@@ -12,7 +12,7 @@ Readings:
 
 from dataclasses import dataclass
 
-from raytune_meta.algorithms.base import Cost, Schedule, Steps
+from raytune_meta.algorithms.base import Schedule, Steps, population_cost
 from raytune_meta.algorithms.parameters import parameter
 from raytune_meta.numerics.compiled import Array, kernel
 from raytune_meta.numerics.elementary import cos_turns, exp
@@ -21,6 +21,7 @@ from raytune_meta.numerics.population import Population, clip_points, new_leader
 from raytune_meta.numerics.random import Stream, reserve, uniform
 
 REVISION = 1
+cost = population_cost
 
 
 @dataclass(frozen=True)
@@ -33,40 +34,28 @@ class Parameters:
     spiral_probability: float = parameter(0.5, low=0, high=1, sweep=(0, 1), meaning="chance of the spiral move")
 
 
-def cost(p: Parameters, dim: int) -> Cost:
-    return Cost(p.population, p.population)
-
-
 def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
     state, pod = new_state(Population, lower, upper, p.population, stream)
-    x, (best, best_fitness) = pod.x, new_leaders(1, lower.size)
-    fitness = yield x
+    x, (best, best_f) = pod.x, new_leaders(1, lower.size)
+    x_f = yield x
     for t in schedule:
         progress = (t - 1) / schedule.last
-        _swim(state, best, best_fitness, fitness, stream, progress, p.a_start, p.b, p.spiral_probability)
-        fitness = yield x
+        _swim(state, best, best_f, x_f, stream, progress, p.a_start * (1.0 - progress), p.b, p.spiral_probability)
+        x_f = yield x
 
 
 @kernel
 def _swim(
-    state: Array,
-    best: Array,
-    best_fitness: Array,
-    fitness: Array,
-    stream: Stream,
-    progress: float,
-    a_start: float,
-    b: float,
-    spiral_probability: float,
+    state: Array, best: Array, best_f: Array, x_f: Array, stream: Stream, progress: float, a: float, b: float, p: float
 ) -> None:
+    """Update the best point from the fitness `x_f`, then move each whale, by the spiral with probability p."""
     x = as_matrices(Population, state).x
-    update_leaders(best, best_fitness, x, fitness)
+    update_leaders(best, best_f, x, x_f)
     n, dim = x.shape
-    a = a_start * (1.0 - progress)
     for i in range(n):
         block = reserve(stream, 4 + dim)
         A, C = a * (2.0 * uniform(block, 0) - 1.0), 2.0 * uniform(block, 1)
-        if uniform(block, 2) < spiral_probability:  # the bubble net
+        if uniform(block, 2) < p:  # the bubble net
             l = 1.0 - (2.0 + progress) * uniform(block, 3)
             spiral = exp(b * l) * cos_turns(l)
             for d in range(dim):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from raytune_meta.numerics.bits import bits_of_float, float_from_bits
 from raytune_meta.numerics.compiled import Array, inlined, kernel
 from raytune_meta.numerics.elementary import sin_turns
+from raytune_meta.numerics.memory import bits_of_float, float_from_bits
 from raytune_meta.numerics.random import Block, Stream, new_stream, reserve, uniform, uniforms
 
 

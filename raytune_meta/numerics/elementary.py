@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from raytune_meta.numerics.bits import bits_of_float, float_from_bits
 from raytune_meta.numerics.compiled import inlined
+from raytune_meta.numerics.memory import bits_of_float, float_from_bits
 
 # fmt: off
 _COS = (0.2730491551892733, -1.7134856385866277, 7.903488624557531, -26.4262553864964, 60.24464134967237,

@@ -1,4 +1,4 @@
-"""Named views of an algorithm's state, and row copies, for use inside kernels.
+"""Named views of an algorithm's state, row copies, and a float's bits as an integer, for use inside kernels.
 
 These are intrinsics for speed. On the 30-D sphere, views by plain indexing and `reshape` slow a run of pso by 5 % and
 one of gwo by 26 %; copying by a plain loop slows them by 12 % and 14 % (`benchmarks.run_speed.ours`).
@@ -66,3 +66,17 @@ def copy_floats(_: Any, target: Any, start: Any, source: Any, source_start: Any,
         cgutils.raw_memmove(builder, to, origin, arguments[4], _FLOAT_BYTES)
 
     return types.void(target, types.intp, source, types.intp, types.intp), generate
+
+
+def _reinterpret(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
+
+
+@intrinsic
+def float_from_bits(_: Any, bits: Any) -> Any:
+    return types.float64(bits), _reinterpret
+
+
+@intrinsic
+def bits_of_float(_: Any, value: Any) -> Any:
+    return types.int64(types.float64), _reinterpret

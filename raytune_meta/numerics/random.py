@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from raytune_meta.numerics.bits import float_from_bits
 from raytune_meta.numerics.compiled import Array, inlined, kernel
 from raytune_meta.numerics.elementary import cos_turns, log
+from raytune_meta.numerics.memory import float_from_bits
 
 Stream = NDArray[np.uint64]  # one element: the position reached
 Block = np.uint64

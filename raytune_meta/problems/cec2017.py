@@ -71,7 +71,7 @@ _RECIPES: dict[int, Recipe] = {
 
 
 def _dims(n: int) -> tuple[int, ...]:
-    """Those that have data and that the organisers' code does not declare undefined."""
+    """Return the dimensions that have data and that the organisers' code does not declare undefined."""
     has = {2: n <= 10 or 23 <= n <= 28, 20: n <= 10 or 20 <= n <= 28}
     return tuple(dim for dim in (2, 10, 20, 30, 50, 100) if has.get(dim, True))
 

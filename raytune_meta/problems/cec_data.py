@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from raytune_meta.errors import InputError
 from raytune_meta.numerics.compiled import Array
 
-_MEND = "Unpack the organisers' `input_data` folder again."
+_ADVICE = "Unpack the organisers' `input_data` folder again."
 
 
 class Frame(NamedTuple):
@@ -51,7 +51,7 @@ class Files:
         paths = [self._shifts, self._matrices] + [self._orders] * self.shuffled + [self._biases] * self.biased
         for path in paths:
             if not path.is_file():
-                raise InputError(f"The folder `{self.folder}` has no `{path.name}`.\n{_MEND}")
+                raise InputError(f"The folder `{self.folder}` has no `{path.name}`.\n{_ADVICE}")
         return paths
 
     def frames(self) -> list[Frame]:
@@ -71,7 +71,7 @@ class Files:
     def _permutations(self) -> list[NDArray[np.intp]]:
         orders = _numbers(self._orders, _read(self._orders), self.components * self.dim).reshape(-1, self.dim) - 1
         if (np.sort(orders) != np.arange(self.dim)).any():
-            raise InputError(f"`{self._orders}` does not hold permutations of 1 to {self.dim}.\n{_MEND}")
+            raise InputError(f"`{self._orders}` does not hold permutations of 1 to {self.dim}.\n{_ADVICE}")
         return list(orders.astype(np.intp))
 
     @property
@@ -95,7 +95,7 @@ def _read(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:
-        raise InputError(f"`{path}` cannot be read: {error.strerror}.\n{_MEND}") from None
+        raise InputError(f"`{path}` cannot be read: {error.strerror}.\n{_ADVICE}") from None
 
 
 def _numbers(path: Path, text: bytes, count: int) -> Array:
@@ -105,5 +105,5 @@ def _numbers(path: Path, text: bytes, count: int) -> Array:
     except ValueError:
         numbers = np.empty(0)
     if len(numbers) < count or not np.isfinite(numbers).all():
-        raise InputError(f"`{path}` is damaged: {count} numbers were expected.\n{_MEND}")
+        raise InputError(f"`{path}` is damaged: {count} numbers were expected.\n{_ADVICE}")
     return numbers

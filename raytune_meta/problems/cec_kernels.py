@@ -34,11 +34,10 @@ def weighted_squares(weights: Array, x: Array) -> Array:
 @kernel
 def different_powers(x: Array) -> Array:
     terms = np.empty(x.shape)
-    t = as_vector(terms)
+    z, t = as_vector(x), as_vector(terms)
     for i in range(len(x)):
         for j in range(x.shape[1]):
             terms[i, j] = j + 1.0
-    z = as_vector(x)
     for k in range(z.size):
         t[k] = power(abs(z[k]), t[k])
     return row_sums(terms, 0)
