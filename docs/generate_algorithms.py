@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from raytune_meta.algorithms import ALGORITHMS, Algorithm, load_algorithm
+from raytune_meta.algorithms import ALGORITHMS, AlgorithmModule, load_algorithm
 from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.numerics.chaos import MAPS
 from raytune_meta.runs.objective import HANDLING
@@ -26,7 +26,7 @@ def parameter_table(parameters: dict[str, Parameter]) -> str:
     return table(("parameter", "default", "valid", "sweep", "meaning"), *map(parameter_row, parameters.values()))
 
 
-def section(algorithm: Algorithm) -> str:
+def section(algorithm: AlgorithmModule) -> str:
     source, _, readings = algorithm.description.partition("\n\nReadings:\n")
     return f"## {algorithm.name}\n\n{source}\n\n{parameter_table(algorithm.parameters)}\n\nReadings:\n\n{readings}"
 
