@@ -153,7 +153,8 @@ class _RoundTicks(Locator):
         if self._preferred:
             yield self._preferred
         ticks: list[float] = []
-        for count in range(int(np.clip(length / 16, 3, 6)), 1, -1):
+        spacing = 22 if self.axis.axis_name == "x" else 16  # points
+        for count in range(int(np.clip(length / spacing, 3, 6)), 1, -1):
             ticks = _log_ticks(low, high, count) if self._kind == "log" else []
             if len(ticks) < 2:
                 ticks = _multiples(low, high, count, whole=self._kind == "whole")
