@@ -1,7 +1,7 @@
 """How many cores one driver can feed: `python -m benchmarks.driver_cost` (about a minute).
 
 The driver runs a real sweep against 1,000 pretended cores that answer at once with a real run's record, so that
-all of its CPU time is its own. The relay's cost for a Ray task is measured apart, on real Ray.
+all of its CPU time is its own. The Ray process's cost for a task is measured apart, on real Ray.
 """
 
 import functools
@@ -70,28 +70,28 @@ def driver_seconds(values: int, runs: int) -> tuple[float, float, int]:
     return main - executor.own_seconds, whole - main, executor.batches
 
 
-def relay_seconds_a_batch(batches: int = 1000) -> float:
+def ray_seconds_a_batch(batches: int = 1000) -> float:
     batch = Batch([RunGroup(0, 0, 0, {}, Budget(iterations=1), [0])], math.inf)
     with closing(OnRay(load_sweep(pso_sweep(1, 1, 1)).workload, 2, None)) as executor:
-        relay = psutil.Process(executor._child._process.pid)
+        ray_process = psutil.Process(executor._child._process.pid)
         for count in (50, batches):
-            before = sum(relay.cpu_times()[:2])
+            before = sum(ray_process.cpu_times()[:2])
             for number in range(count):
                 executor.submit(number, batch)
             while count:
                 count -= executor.collect(1) is not None
-        return (sum(relay.cpu_times()[:2]) - before) / batches
+        return (sum(ray_process.cpu_times()[:2]) - before) / batches
 
 
 def rows() -> list[Row]:
     """In a long sweep at this size a batch holds 800 runs. The three threads work side by side; the slowest decides."""
     few_seconds, _, few_batches = driver_seconds(200, 100)  # so little work that each batch is tiny
     seconds, writer, batches = driver_seconds(20_000, 100)
-    a_batch, relay = few_seconds / few_batches, relay_seconds_a_batch()
+    a_batch, ray_process = few_seconds / few_batches, ray_seconds_a_batch()
     a_run, writing = (seconds - batches * a_batch) / 2e6, writer / 2e6
     note(f"main thread: {a_batch * 1e3:.2f} ms a batch and {a_run * 1e6:.1f} µs a run")
-    note(f"writer: {writing * 1e6:.1f} µs a run; relay: {relay * 1e3:.2f} ms a batch")
-    cores = RUN_SECONDS / max(a_run + a_batch / 800, writing, relay / 800)
+    note(f"writer: {writing * 1e6:.1f} µs a run; Ray process: {ray_process * 1e3:.2f} ms a batch")
+    cores = RUN_SECONDS / max(a_run + a_batch / 800, writing, ray_process / 800)
     return [Row("cores that one driver could feed with 5 ms runs", "", "aim: 1,000", cores, cores >= 1000)]
 
 

@@ -1,5 +1,5 @@
 # Do the twelve variants of the Chimp Optimization Algorithm differ? (Khishe and Mosavi 2020, Tables 8-10)
-# ChOApq is strategy p with the q-th map below. `uniform` is the control: a map that cannot be told from it
+# ChOApq is strategy p with the q-th map below. `uniform` is the control: a map that does no better
 # owes nothing to chaos.
 #
 # Run it with:  python -m raytune_meta sweep choa_maps.yaml

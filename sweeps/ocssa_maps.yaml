@@ -1,5 +1,5 @@
 # Does the chaotic map matter to the opposition-based chaotic salp swarm? (Zhao et al. 2020, Tables 4-5)
-# The paper finds `sinusoidal` best of its ten. `uniform` is the control: a map that cannot be told from it
+# The paper finds `sinusoidal` best of its ten. `uniform` is the control: a map that does no better
 # owes nothing to chaos.
 #
 # Run it with:  python -m raytune_meta sweep ocssa_maps.yaml

@@ -165,7 +165,12 @@ class OnRay:
                 f"The package changed under the sweep: it began with {this_version()}, and a worker found {found}.\n"
                 "What had finished is stored: run the same command to go on."
             )
-        _log.warning("Node %s has %s, and this sweep has %s: it gets no runs.", host, found, this_version())
+        _log.warning(
+            "Node %s has %s, and this sweep has %s: it gets no runs until `ray up` updates it.",
+            host,
+            found,
+            this_version(),
+        )
 
     def _send(self, message: object) -> None:
         try:
