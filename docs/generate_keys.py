@@ -83,6 +83,7 @@ def structures():
         "algorithms": one_or_list(either(ref("algorithm_name"), mapping(keys.ALGORITHM))),
         "problems": one_or_list(either(ref("problem_name"), *named, needing(keys.OWN_PROBLEM, "lower", "upper"))),
         "design": either(ref("design_name"), needing(keys.DESIGN, "kind")),
+        "runs": either(COUNT, {"const": "auto"}, mapping(keys.RUNS)),
         "budget": mapping(keys.BUDGET) | {"maxProperties": 1},
         "analysis": mapping(keys.ANALYSIS),
     }

@@ -104,6 +104,7 @@ class AnalysisSettings:
     target: float = 1e-8  # a run whose error reaches this has succeeded
     centre_bias: bool = False
     diversity: bool = False
+    margin: float | None = None  # a difference too small to matter, in the response's units; None: the default
 
 
 @dataclass(frozen=True)
@@ -116,8 +117,9 @@ class SweepInfo:
     design: DesignSettings = DesignSettings()
     analysis: AnalysisSettings = AnalysisSettings()
     budget: Mapping[str, int] = field(default_factory=dict)  # one of the three kinds; empty when it is varied
-    runs: int = 30
+    runs: int = 30  # with `auto_runs`, the most
     seed: int = 0
+    auto_runs: bool = False  # seeds are added in rounds until the question is decided
 
 
 @dataclass(frozen=True)

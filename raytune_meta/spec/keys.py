@@ -28,7 +28,7 @@ SWEEP = {
     "vary": Key("vary", "The [values](#vary) of each parameter to study."),
     "design": Key("design", "Which configurations to try: a name, or a [mapping](#design).", "grid"),
     "budget": Key("budget", "The [length of one run](#budget).", {"evaluations": 30_000}),
-    "runs": Key("count", "For each configuration and problem. With `tune`: of the validation.", 30),
+    "runs": Key("runs", "For each configuration and problem, or [`auto`](#runs). With `tune`: of the validation.", 30),
     "seed": Key("count", "From which every run's seed follows.", 0, {"at_least": 0}),
     "test_problems": Key("problems", "With `tune`: used only to validate the result.", synonym="test_problem"),
     "analysis": Key("analysis", "[How the runs are judged](#analysis)."),
@@ -85,6 +85,7 @@ BUDGET = {
     "evaluations": Key("count", "Evaluations of the objective: the fair way to compare algorithms."),
     "evaluations_per_dim": Key("count", "Evaluations for each variable of the problem."),
 }
+RUNS = {"max": Key("count", "The most runs for each configuration and problem.", 500)}
 ANALYSIS = {
     "response": Key(
         "choice",
@@ -92,6 +93,7 @@ ANALYSIS = {
         choices=("log_error", "value", "aocc"),
     ),
     "precision": Key("number", "Errors below it count as equal; 0 keeps every digit.", 1e-8, {"at_least": 0}),
+    "margin": Key("number", "A difference too small to matter, in the response's units.", None, {"at_least": 0}),
     "significance": Key("number", "The chance of any false `effect` in the sweep.", 0.05, {"above": 0, "below": 1}),
     "target": Key("number", "The error at which a run has succeeded.", 1e-8, {"at_least": 0}),
     "centre_bias": Key(

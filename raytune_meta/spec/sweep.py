@@ -62,6 +62,7 @@ def read_sweep(document: Node, default_name: str, folder: Path) -> Sweep:
     named = _problems(document, fields, entries, surroundings, design)
     if analysis.centre_bias:
         named = problems.with_shifted_twins(named, fields["analysis"])
+    runs, auto_runs = _runs(fields.get("runs"), design)
     sweep = SweepInfo(
         _name(fields["name"]) if "name" in fields else default_name,
         tuple(infos),
@@ -69,8 +70,9 @@ def read_sweep(document: Node, default_name: str, folder: Path) -> Sweep:
         design,
         analysis,
         _budget(fields.get("budget"), infos),
-        fields.read("runs"),
+        runs,
         fields.read("seed"),
+        auto_runs,
     )
     blame = fields.get("design") or fields.get("vary") or fields.get("runs") or document
     with blame.blamed():
@@ -143,6 +145,15 @@ def _design(node: Node | None) -> DesignSettings:
     for key in (key for key, value in settings.items() if value is None):
         node.fail(f"The design `{kind}` needs `{key}`.\nWrite it like `{{kind: {kind}, {key}: 2000}}`.")
     return DesignSettings(kind, **settings)
+
+
+def _runs(node: Node | None, design: DesignSettings) -> tuple[int, bool]:
+    """The number of runs, and whether that is only the most."""
+    if node is None or not (node.is_mapping or node.says("auto")):
+        return keys.SWEEP["runs"].default if node is None else node.count(), False
+    if designs.DESIGNS[design.kind].adaptive:
+        node.fail(f"The design `{design.kind}` shares out its own runs.\nGive `runs` as a number.")
+    return Fields(node if node.is_mapping else None, keys.RUNS).read("max"), True
 
 
 def _budget(node: Node | None, infos: Sequence[AlgorithmInfo]) -> dict[str, int]:

@@ -59,7 +59,7 @@ def _document(sweep: Sweep) -> dict[str, Any]:
         test_problems=[entry for info, entry in problems if info.held_out],
         design=_without_blanks(**dataclasses.asdict(sweep_info.design)),
         budget=dict(sweep_info.budget),
-        runs=sweep_info.runs,
+        runs={"max": sweep_info.runs} if sweep_info.auto_runs else sweep_info.runs,
         seed=sweep_info.seed,
         analysis=_without_blanks(**dataclasses.asdict(sweep_info.analysis)),
         timeout=workload.timeout,
