@@ -1,0 +1,142 @@
+"""A Gaussian process of the mean response, over the tuner's coordinates and with its covariance function.
+
+Rasmussen and Williams (2006), "Gaussian processes for machine learning": the marginal likelihood's gradient is their
+Eq. 5.9, and the leave-one-out residuals their Eq. 5.12.
+"""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import lapack
+
+from raytune_meta.analysis.binning import positions
+from raytune_meta.designs.tune.covariance import Covariance
+from raytune_meta.designs.tune.space import Space
+from raytune_meta.model import Factor
+from raytune_meta.util.arrays import Flags, Floats
+
+MOST_POINTS = 1024  # that a surrogate is conditioned on; the time grows with their cube
+_MOST_TO_LEARN = 400  # of them, from which the hyperparameters are learnt
+_STEPS = 30
+_PRIOR, _PRIOR_SPREAD = np.log([1.0, 0.1]), np.array([1.5, 3.0])  # of the signal's and the noise's variance
+_LEAST_NOISE = np.log(1e-5)  # keeps the covariance well conditioned when runs repeat exactly
+_LENGTH_SPREAD = 2.0  # wider than the tuner's prior, so that a parameter without effect can drop out
+_LEVEL = 1.0  # the variance of the unknown overall level
+
+
+class Surrogate:
+    """Predicts the mean response at any configuration.
+
+    `points` has a column `params_NAME` for each factor, missing where it is inactive, and a row for each distinct
+    configuration. `response` has each one's mean. Only the first `most` are used, so put them in the design's order,
+    in which any start is an even sample.
+    """
+
+    def __init__(
+        self, factors: Sequence[Factor], points: pd.DataFrame, response: Floats, most: int = MOST_POINTS
+    ) -> None:
+        self.space = Space([_in_rising_order(factor) for factor in factors])
+        self.covariance = Covariance(self.space.owners)
+        self.covariance.prior_spread[: len(factors)] = _LENGTH_SPREAD
+        self.coordinates = self._locate(points.iloc[:most])[0]
+        response = response[:most]
+        size = float(np.abs(response - response[0]).max()) or 1.0  # squares of the response itself may overflow
+        shifted = (response - response[0]) / size
+        self._centre, self._unit = response[0] + size * shifted.mean(), size * float(shifted.std())
+        y = (shifted - shifted.mean()) / (shifted.std() or 1.0)
+
+        self.signal, self.nugget = self._learn(self.coordinates[:_MOST_TO_LEARN], y[:_MOST_TO_LEARN])
+        self.inverse = self.inverse_of(self.covariance.within(self.coordinates)[0], self.nugget)
+        self._weights = self.inverse @ y
+        self._residuals = self._weights / self.inverse.diagonal()
+
+    @property
+    def fit(self) -> float:
+        """The cross-validated R²: the share of the responses' variance that is predicted, each from all the others."""
+        return 1 - float(np.square(self._residuals).mean()) if self._unit else 0.0
+
+    @property
+    def noise(self) -> float:
+        """The standard deviation of a response about the smooth mean, in the response's units."""
+        return self._unit * float(np.sqrt(self.nugget))
+
+    @property
+    def residuals(self) -> Floats:
+        """Each response, less its prediction from all the others."""
+        return self._unit * self._residuals
+
+    def mean(self, points: pd.DataFrame) -> Floats:
+        """The predicted mean response; NaN where a value lies outside those varied."""
+        coordinates, inside = self._locate(points)
+        parts = np.split(coordinates, range(4096, len(coordinates), 4096))
+        mean = np.concatenate([self.to_points(part) @ self._weights for part in parts])
+        return np.where(inside, self._centre + self._unit * mean, np.nan)
+
+    def predict(self, points: pd.DataFrame) -> tuple[Floats, Floats]:
+        """The predicted mean responses and their covariance, without `noise`; NaN as in `mean`."""
+        coordinates, inside = self._locate(points)
+        cross = self.to_points(coordinates)
+        prior = self.signal * self.covariance.within(coordinates)[0] + _LEVEL
+        covariance = np.square(self._unit) * (prior - cross @ self.inverse @ cross.T)
+        return self.mean(points), np.where(np.outer(inside, inside), (covariance + covariance.T) / 2, np.nan)
+
+    def to_points(self, coordinates: Floats) -> Floats:
+        """The prior covariance between these coordinates and the fitted points, for a response of variance 1."""
+        return self.signal * self.covariance.between(coordinates, self.coordinates) + _LEVEL
+
+    def inverse_of(self, correlation: Floats, nugget: float) -> Floats:
+        """The inverse of the covariance of responses that have these correlations and this much noise."""
+        return _invert(self.signal * correlation + _LEVEL + nugget * np.eye(len(correlation)))[0]
+
+    def _locate(self, points: pd.DataFrame) -> tuple[Floats, Flags]:
+        """The points' coordinates, and whether all their values are among those varied."""
+        columns = [points[f"params_{factor.name}"] for factor in self.space.factors]
+        units = np.column_stack([positions(*pair) for pair in zip(self.space.factors, columns, strict=True)])
+        outside = np.isnan(units) & np.column_stack([column.notna() for column in columns])
+        return self.space.coordinates(np.nan_to_num(units, nan=0.5)), ~np.any(outside, axis=1)
+
+    def _learn(self, coordinates: Floats, y: Floats) -> tuple[float, float]:
+        """Moves the covariance's settings to their posterior mode, and returns the signal's and noise's variances."""
+        from scipy.optimize import minimize  # slow to import, and most sweeps need no surrogate
+
+        covariance = self.covariance
+        prior, spread = np.r_[_PRIOR, covariance.prior], np.r_[_PRIOR_SPREAD, covariance.prior_spread]
+
+        def cost(deviations: Floats) -> tuple[float, Floats]:
+            settings = prior + spread * deviations
+            (signal, nugget), covariance.settings = np.exp(settings[:2]), settings[2:]
+            correlation, slope = covariance.within(coordinates)
+            inverse, log_determinant = _invert(signal * correlation + _LEVEL + nugget * np.eye(len(y)))
+            weights = inverse @ y
+            misfit = np.outer(weights, weights) - inverse
+            by_variance = signal * np.vdot(misfit, correlation) / 2, nugget * misfit.trace() / 2
+            gradient = np.r_[by_variance, covariance.gradient(coordinates, signal * misfit * slope)]
+            value = (y @ weights + log_determinant + deviations @ deviations) / 2
+            return float(value) / len(y), (deviations - spread * gradient) / len(y)
+
+        bounds = [(-3.0, 3.0)] * len(prior)
+        bounds[1] = ((_LEAST_NOISE - prior[1]) / spread[1], 1.0)
+        options = {"maxfun": _STEPS, "ftol": 1e-4}
+        found = minimize(cost, np.zeros(len(prior)), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        settings = prior + spread * found.x
+        covariance.settings = settings[2:]
+        return float(np.exp(settings[0])), float(np.exp(settings[1]))
+
+
+def _in_rising_order(factor: Factor) -> Factor:
+    """Sorts listed numbers, as `positions` does."""
+    if factor.levels is None or factor.kind == "categorical":
+        return factor
+    return dataclasses.replace(factor, levels=tuple(sorted(factor.levels, key=float)))
+
+
+def _invert(matrix: Floats) -> tuple[Floats, float]:
+    """The inverse and the log determinant of a positive definite matrix."""
+    root = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)[0]
+    log_determinant = 2 * float(np.log(root.diagonal()).sum())
+    lower = lapack.dpotri(root, lower=True, overwrite_c=True)[0]
+    inverse = lower + lower.T
+    np.fill_diagonal(inverse, lower.diagonal())
+    return inverse, log_determinant
