@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from raytune_meta.scoring.response import rounding_of
+from raytune_meta.scoring.ties import rounding_of
 from raytune_meta.spec import load_sweep
 from raytune_meta.sweep.driver import execute
 

@@ -17,7 +17,6 @@ class RunIndex(Outcomes):
 
     algorithm: Ints  # position in the sweep
     point: Ints  # equal for equal algorithm and values; counted in order of appearance
-    run: Ints
     distinct: Flags  # False where a design drew the same values again, so that the row repeats another
 
 
@@ -36,7 +35,7 @@ def index_runs(data: SweepData) -> RunIndex:
     run = runs["run"].to_numpy(np.intp)
     key = (point * len(sweep.problems) + problem) * (run.max(initial=0) + 1) + run
     distinct = ~pd.Index(key).duplicated()
-    return RunIndex(**vars(read_outcomes(runs, problem)), algorithm=algorithm, point=point, run=run, distinct=distinct)
+    return RunIndex(**vars(read_outcomes(runs, problem, sweep)), algorithm=algorithm, point=point, distinct=distinct)
 
 
 def parameter_columns(data: SweepData) -> list[str]:

@@ -12,7 +12,8 @@ from raytune_meta.analysis.sensitivity import ProblemEffects
 from raytune_meta.analysis.sobol_morris import NO_SIGNAL
 from raytune_meta.analysis.wording import apart, listing, p_text, percent, problem_name, rounded
 from raytune_meta.model import SweepInfo
-from raytune_meta.scoring.response import Scale, rounding_of
+from raytune_meta.scoring.response import Scale
+from raytune_meta.scoring.ties import rounding_of
 
 MOST_HEADLINES = 12
 _NOTABLE_SHARE = 0.1  # of the variance; an interval from 0 to beyond this is inconclusive

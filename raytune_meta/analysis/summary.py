@@ -7,8 +7,9 @@ from scipy.special import betaincinv
 from raytune_meta.analysis.run_index import RunIndex, index_runs, parameter_columns
 from raytune_meta.model import SweepData
 from raytune_meta.scoring.curves import evaluations_to
-from raytune_meta.scoring.response import rounding_of
-from raytune_meta.util.arrays import Floats, Ints
+from raytune_meta.scoring.optimum import observed_optimum
+from raytune_meta.scoring.ties import rounding_of
+from raytune_meta.util.arrays import Floats, Ints, rows_by
 
 
 def summarise(data: SweepData, run_index: RunIndex | None = None) -> pd.DataFrame:
@@ -27,8 +28,8 @@ def summarise(data: SweepData, run_index: RunIndex | None = None) -> pd.DataFram
     maximised[cell] = np.array([problem.maximize for problem in data.info.problems], bool)[run_index.problem[rows]]
 
     summary["failed"] = np.bincount(cell[~run_index.finished[rows]], minlength=len(summary))
-    summary["mean"] = np.clip(np.ldexp(scaled.mean().to_numpy(), exponent), least, most)
     with np.errstate(over="ignore"):
+        summary["mean"] = np.clip(np.ldexp(scaled.mean().to_numpy(), exponent), least, most)
         summary["std"] = np.ldexp(scaled.std().to_numpy(), exponent)
     summary["median"] = groups.median().to_numpy()
     summary["best"] = np.where(maximised, most, least)
@@ -42,6 +43,10 @@ def success_table(data: SweepData, run_index: RunIndex) -> pd.DataFrame:
     """How often the error reached the target, and the evaluations spent for each success (Hansen's ERT)."""
     problems, target = data.info.problems, data.info.analysis.target
     optimum = np.array([np.nan if problem.optimum is None else problem.optimum for problem in problems])
+    usable = np.flatnonzero(run_index.usable & np.isfinite(run_index.value))
+    for position, own in rows_by(run_index.problem[usable]):
+        values, run = run_index.value[usable[own]], run_index.run[usable[own]]
+        optimum[position] = observed_optimum(problems[position], values, run, data.info.analysis.precision)
     rows = np.flatnonzero(run_index.distinct & ~np.isnan(optimum[run_index.problem]))
     success, cell = _cells(data, run_index, rows)
     optimum = optimum[run_index.problem[rows]]

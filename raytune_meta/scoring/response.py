@@ -1,18 +1,18 @@
 """Turns each run into the one number that is analysed, lower being better."""
 
 import sys
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from raytune_meta.model import AnalysisSettings, ProblemInfo, SweepInfo
 from raytune_meta.scoring.curves import Traces, area_over_curve
+from raytune_meta.scoring.optimum import observed_optimum
+from raytune_meta.scoring.ties import merge_rounding, merge_ties, rounding_of
 from raytune_meta.util.arrays import Flags, Floats, Ints, floats, midranks, rows_by
 
 UNIT_FREE = ({"log_error"}, {"aocc"})  # the sets of responses that can be averaged over problems
-_ROUNDING = 256 * np.finfo(float).eps  # relative; Goldstein-Price's last digits wander by half of this
 _ROUGH_OPTIMUM = 1e-6  # relative; a best known value is often published to seven digits
 _NO_ERROR = 1e-300  # stands for zero on a log scale, when every error is zero
 _AOCC_CEILING = 1e8  # the error at which a run starts to gain area, unless some run ends above it
@@ -23,10 +23,11 @@ class Outcomes:
     """How runs ended, as arrays with an entry for each."""
 
     problem: Ints  # position in the sweep
+    run: Ints  # equal numbers on a problem mean equal seeds
     value: Floats
     violation: Floats
     evaluations: Floats
-    finished: Flags  # with a finite value
+    finished: Flags  # with a finite value, or one that is infinitely good
     usable: Flags  # finished and feasible
 
 
@@ -38,31 +39,35 @@ class Scale:
     floor: float = 0.0  # errors up to this count as equal
     worst: float = -np.inf  # the response of the worst usable run; failed and infeasible ones lie above
     caveat: str = ""  # why this is not quite the response that was asked for
+    margin: float = 0.0  # differences up to this are ties, in the response's units
+    best: float = -np.inf  # the response of the best run with a finite value; infinitely good ones lie below
+    optimum: float | None = None  # from which errors are measured; the best run's value if the stated one is rounded
 
 
-def rounding_of(value: Any) -> Any:
-    """The largest difference that rounding explains between numbers of this size."""
-    return _ROUNDING * np.abs(value)
-
-
-def read_outcomes(runs: pd.DataFrame, problem: Ints) -> Outcomes:
+def read_outcomes(runs: pd.DataFrame, problem: Ints, sweep: SweepInfo) -> Outcomes:
     """From the measured columns of `SweepData.runs`."""
     value, violation, evaluations = (floats(runs[name]) for name in ("best_value", "violation", "evaluations"))
-    finished = (runs["status"] == "ok").to_numpy(bool) & np.isfinite(value)
+    unbeatable = np.array([np.inf if info.maximize else -np.inf for info in sweep.problems])[problem]
+    finished = (runs["status"] == "ok").to_numpy(bool) & (np.isfinite(value) | (value == unbeatable))
     usable = finished & runs["feasible"].to_numpy(bool, na_value=False)
-    return Outcomes(problem, value, violation, evaluations, finished, usable)
+    run = runs["run"].to_numpy(np.intp) if "run" in runs else np.arange(len(runs))  # a design is sent no run numbers
+    return Outcomes(problem, run, value, violation, evaluations, finished, usable)
 
 
-def responses(sweep: SweepInfo, runs: Outcomes, traces: Traces) -> tuple[Floats, dict[int, Scale]]:
-    """Each run's response, and the scale of each problem that has runs. Only `aocc` reads the traces."""
+def responses(
+    sweep: SweepInfo, runs: Outcomes, traces: Traces, *, for_search: bool = False
+) -> tuple[Floats, dict[int, Scale]]:
+    """Each run's response, and the scale of each problem that has runs. Only `aocc` reads the traces.
+
+    With `for_search` there is no margin and the optimum is taken as stated: a search draws no verdicts.
+    """
     response, scales = np.zeros(len(runs.value)), {}
     for position, rows in rows_by(runs.problem):
         usable, rest = rows[runs.usable[rows]], rows[~runs.usable[rows]]
         if len(usable):
             problem = sweep.problems[position]
-            response[usable], scales[position] = _measure(sweep.analysis, problem, runs, usable, traces)
-            worst = scales[position].worst
-            gap = 0.1 * worst - 0.1 * response[usable].min() or max(1.0, abs(worst))
+            response[usable], scales[position] = _score(sweep.analysis, problem, runs, usable, traces, for_search)
+            worst, gap = scales[position].worst, _gap(response[usable], scales[position].margin)
         else:
             scales[position], worst, gap = Scale("rank"), -1.0, 1.0
         # Behind every usable run: the infeasible in order of violation, then the failed.
@@ -78,11 +83,46 @@ def error_floor(errors: Floats, optimum: float, precision: float) -> float:
     return float(floor or (max(min(seen.min() / 10, 1.0), 5e-324) if len(seen) else _NO_ERROR))
 
 
+def _gap(response: Floats, margin: float) -> float:
+    """How far beyond these responses to put a run that has none: a tenth of their range, and never a tie."""
+    worst = float(response.max())
+    return max(0.1 * worst - 0.1 * float(response.min()) or max(1.0, abs(worst)), 2 * margin)
+
+
+def _score(
+    settings: AnalysisSettings, problem: ProblemInfo, runs: Outcomes, rows: Ints, traces: Traces, for_search: bool
+) -> tuple[Floats, Scale]:
+    """The responses of one problem's usable runs."""
+    finite = np.isfinite(runs.value[rows])
+    caveats = []
+    if not finite.all():
+        settings, problem = replace(settings, response="value"), replace(problem, optimum=None)
+        caveats.append(
+            f"some runs reached {'plus' if problem.maximize else 'minus'} infinity, so values are analysed, and those "
+            "runs count as a little better than the best of the rest; the sizes of effects understate their lead"
+        )
+        if not finite.any():
+            return np.zeros(len(rows)), Scale("value", worst=0.0, caveat=caveats[0], best=np.inf)
+    optimum = observed_optimum(problem, runs.value[rows], runs.run[rows], settings.precision)
+    if optimum != problem.optimum and not for_search:
+        caveats.append(
+            f"the stated optimum {problem.optimum} looks rounded, since runs pile up at {optimum:.15g}, so errors and "
+            "successes are measured from there; give `optimum` with all its digits"
+        )
+        problem = replace(problem, optimum=optimum)
+    measured, scale = _measure(settings, problem, runs, rows[finite], traces)
+    measured, margin = (measured, 0.0) if for_search else merge_ties(measured, scale.name, settings)
+    response = np.full(len(rows), measured.min() - _gap(measured, margin))
+    response[finite] = measured
+    caveat = "; ".join(filter(None, [*caveats, scale.caveat]))
+    return response, Scale(scale.name, scale.floor, measured.max(), caveat, margin, measured.min(), problem.optimum)
+
+
 def _measure(
     settings: AnalysisSettings, problem: ProblemInfo, runs: Outcomes, rows: Ints, traces: Traces
 ) -> tuple[Floats, Scale]:
     sign = -1.0 if problem.maximize else 1.0
-    values = _merge_rounding(np.clip(sign * runs.value[rows], -1e307, 1e307))
+    values = merge_rounding(np.clip(sign * runs.value[rows], -1e307, 1e307))
     optimum = values.min() if problem.optimum is None else sign * problem.optimum
     floor = error_floor(values - optimum, optimum, settings.precision)
     beaten = values.min() < optimum - max(settings.precision, _ROUGH_OPTIMUM * abs(optimum), 1e-12)
@@ -95,7 +135,7 @@ def _measure(
         horizon = max(runs.evaluations[rows].max(), 1.0)
         area = area_over_curve(traces, rows, sign, sign * reference, errors, horizon)
         if not np.isnan(area).any():
-            return -area, Scale(name, floor, -area.min())
+            return -area, Scale(name, floor)
         name = "value" if problem.optimum is None else "log_error"
         caveat = "`aocc` needs convergence traces, and these runs have none, so their final results are analysed"
     if name == "log_error" and problem.optimum is None:
@@ -107,16 +147,4 @@ def _measure(
         values = np.log10(np.maximum(values - optimum, floor))
     elif problem.optimum is not None and not beaten:
         values = np.where(values - optimum <= floor, optimum, values)
-    return values, Scale(name, floor, values.max(), caveat)
-
-
-def _merge_rounding(values: Floats) -> Floats:
-    """Makes equal each cluster of values that differ only in their last bits."""
-    order = np.argsort(values)
-    ordered = values[order]
-    opens = np.append(True, np.diff(ordered) > rounding_of(ordered[1:]))
-    cluster = np.cumsum(opens) - 1
-    first, last = ordered[opens][cluster], ordered[np.append(opens[1:], True)][cluster]
-    merged = np.empty_like(values)
-    merged[order] = np.where(last - first <= 4 * rounding_of(first), first, ordered)  # a long chain is no cluster
-    return merged
+    return values, Scale(name, floor, caveat=caveat)

@@ -23,7 +23,7 @@ def scores(sweep: SweepInfo, problems: Ints, runs: pd.DataFrame) -> Floats:
             return _TRACE.empty_table()
         return pa.Table.from_pandas(runs[_TRACE.names].iloc[rows], _TRACE)
 
-    response, scales = responses(sweep, read_outcomes(runs, problems), traces)
+    response, scales = responses(sweep, read_outcomes(runs, problems, sweep), traces, for_search=True)
     unit_free = {scale.name for scale in scales.values()} in UNIT_FREE
     for _, rows in rows_by(problems):
         score = (

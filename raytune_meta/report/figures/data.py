@@ -19,7 +19,7 @@ from raytune_meta.model import AlgorithmInfo, SweepData, SweepInfo
 from raytune_meta.report.figures.layout import Chart
 from raytune_meta.report.figures.text import plain
 from raytune_meta.report.figures.ticks import Kind, Which, limits, number_axis, power_of_ten
-from raytune_meta.scoring.response import rounding_of
+from raytune_meta.scoring.ties import rounding_of
 from raytune_meta.util.arrays import Floats, Ints, floats, rows_by
 
 Parts = dict[int | None, list[Any]]  # a table's rows by problem; None stands for all problems together
