@@ -28,6 +28,11 @@ class Factor:
     log: bool = False
     default: Value | None = None  # None when a user's algorithm declares none; may lie outside the range
     when: Mapping[str, tuple[Value, ...]] = field(default_factory=dict)  # refers to earlier factors only
+    literals: Mapping[str, Any] = field(default_factory=dict)  # levels that are text here, such as `null` or `[1, 2]`
+
+    def argument(self, value: Value) -> Any:
+        """What the algorithm is given at this value."""
+        return self.literals.get(value, value) if isinstance(value, str) else value
 
     def is_active(self, values: Mapping[str, Value]) -> bool:
         """Whether the factor applies, given the values of the active factors before it."""
@@ -74,6 +79,13 @@ class AlgorithmInfo:
     name: str  # as the sweep file names it: `csa`, `file.py:function`
     fixed: Mapping[str, Value] = field(default_factory=dict)
     factors: tuple[Factor, ...] = ()
+
+    def arguments(self, values: Mapping[str, Value]) -> dict[str, Any]:
+        """What the algorithm is given at these values of its factors."""
+        return {
+            **values,
+            **{f.name: f.argument(values[f.name]) for f in self.factors if f.literals and f.name in values},
+        }
 
 
 @dataclass(frozen=True)
@@ -146,3 +158,4 @@ class SweepData:
     planned_runs: int
     traces: Any  # Callable[[Sequence[int]], pyarrow.Table]
     environment: Mapping[str, Any] = field(default_factory=dict)  # {"packages": {name: version}, "machine": {...}}
+    caveats: tuple[str, ...] = ()  # what the sweep found out, and its runs do not show

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from raytune_meta.spec import load_sweep
 from raytune_meta.sweep import driver
+from raytune_meta.sweep.reuse import Reuse
 
 ROOT = Path(__file__).parents[1]
 SMALL = {
@@ -25,9 +26,9 @@ def write(path, text):
     return path
 
 
-def execute(sweep, out, *assignments, workers=0, **options):
+def execute(sweep, out, *assignments, workers=0, progress=None, **reuse):
     """A sweep without the drawing of its report."""
-    return driver.execute(load_sweep(sweep, assignments), out, workers, None, **options)
+    return driver.execute(load_sweep(sweep, assignments), out, workers, None, reuse=Reuse(**reuse), progress=progress)
 
 
 def stored(out):

@@ -23,7 +23,7 @@ def caveats(
     data: SweepData, run_index: RunIndex, scales: dict[int, Scale], all_effects: list[ProblemEffects]
 ) -> list[Statement]:
     sweep, done = data.info, len(data.runs)
-    texts = []
+    texts = list(data.caveats)
     if done < data.planned_runs and not design_of(sweep).adaptive:
         texts.append(f"Only {done:,} of {counted(data.planned_runs, 'run')} have finished, so the findings may change.")
     for affected, what in (

@@ -1,6 +1,5 @@
 """The command line: arguments and terminal output, nothing else."""
 
-import errno
 import importlib
 import os
 import sys
@@ -21,7 +20,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     from raytune_meta.cli.arguments import parse
 
     arguments = parse(argv)
-    exit_when_interrupted(_HOW_TO_GO_ON.get(arguments.command, ""))
+    advice = _HOW_TO_GO_ON.get(arguments.command, "")
+    exit_when_interrupted(
+        advice + " Leave out `--rerun`, which would start afresh." * getattr(arguments, "rerun", False)
+    )
     module, function = arguments.handler.split(".")
     return reporting_errors(lambda: getattr(importlib.import_module(f"{__name__}.{module}"), function)(arguments))
 
@@ -30,6 +32,7 @@ def reporting_errors(command: Callable[[], int]) -> int:
     """Runs a command, and turns what a user can mend into a message and an exit status."""
     from raytune_meta.cli.terminal import prepare_streams
     from raytune_meta.errors import InputError, SweepError
+    from raytune_meta.util.files import DISK_FULL
 
     try:
         prepare_streams()
@@ -46,7 +49,7 @@ def reporting_errors(command: Callable[[], int]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        if error.errno in DISK_FULL:
             return _fail("The disk is full.\nWhat was stored is safe: make room, and run the same command to go on.", 1)
         return _fail(error, 1)
     return status

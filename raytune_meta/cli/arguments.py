@@ -82,6 +82,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 def _add_sweep_options(parser: argparse.ArgumentParser) -> None:
     _add_set(parser, "KEY=VALUE", "change the file, by dotted key: --set runs=10 --set 'vary.alpha=[2, 3]'")
     parser.add_argument("--retry-failed", action="store_true", help="try failed and timed-out runs again")
+    parser.add_argument("--rerun", action="store_true", help="do every run again; the old rows stay in the folder")
+    parser.add_argument(
+        "--keep-stored", action="store_true", help="reuse stored runs after an edit that cannot change their results"
+    )
 
 
 def _add_set(parser: Any, form: str, summary: str) -> None:

@@ -9,6 +9,7 @@ from raytune_meta.cli.terminal import counted
 from raytune_meta.cluster.client import Cluster, JobState, why_it_ended
 from raytune_meta.cluster.submit import Submission, fetch_runs, follow, submit_sweep
 from raytune_meta.errors import InputError, SweepError
+from raytune_meta.sweep.reuse import Reuse
 
 
 def submit(arguments: argparse.Namespace) -> int:
@@ -20,7 +21,7 @@ def submit(arguments: argparse.Namespace) -> int:
     cluster, name = Cluster(arguments.address), sweep.info.name
     for warning in sweep.warnings:
         print(f"warning: {warning}", file=sys.stderr)
-    job = submit_sweep(cluster, Submission(sweep, arguments.workers, arguments.retry_failed))
+    job = submit_sweep(cluster, Submission(sweep, arguments.workers, Reuse.of(arguments)))
     state = "has finished" if job.is_over else "is running, and needs this machine no more"
     where = f"--address {shlex.quote(cluster.address)}"
     print(f"{name} {state} (job {job.id}).")

@@ -21,7 +21,7 @@ def _drive(submission_file: str, out: str) -> int:
             print(STARTED, file=sys.stderr, flush=True)
         progress(done, planned)
 
-    execute(submission.sweep, out, submission.workers, "auto", retry_failed=submission.retry_failed, progress=report)
+    execute(submission.sweep, out, submission.workers, "auto", reuse=submission.reuse, progress=report)
     return 0
 
 

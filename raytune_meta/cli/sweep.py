@@ -9,6 +9,7 @@ from raytune_meta.cli.terminal import Progress, counted, duration
 from raytune_meta.designs import design_of
 from raytune_meta.errors import InputError, SweepError
 from raytune_meta.spec import Sweep, load_sweep
+from raytune_meta.sweep.reuse import Reuse
 
 
 def sweep(arguments: argparse.Namespace) -> int:
@@ -47,7 +48,7 @@ def _run(sweep: Sweep, out: Path | None, arguments: argparse.Namespace) -> int:
 
     with contextlib.closing(Progress()) as progress:
         workers, address = arguments.workers, arguments.address
-        results = execute(sweep, out, workers, address, retry_failed=arguments.retry_failed, progress=progress)
+        results = execute(sweep, out, workers, address, reuse=Reuse.of(arguments), progress=progress)
     return present(results)
 
 
@@ -59,7 +60,7 @@ def _dry_run(sweep: Sweep, out: Path | None, arguments: argparse.Namespace) -> i
     for warning in sweep.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     folder = Folder.of_sweep(sweep.info.name, out)
-    guess = estimate(sweep, folder)
+    guess = estimate(sweep, folder, Reuse.of(arguments))
     cores = available_cores() if arguments.workers is None else max(1, arguments.workers)
     if guess.missing < sweep.planned_runs:
         print(

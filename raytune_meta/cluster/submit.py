@@ -15,6 +15,7 @@ from raytune_meta.errors import InputError, SweepError
 if TYPE_CHECKING:
     from raytune_meta.spec import Sweep
     from raytune_meta.store.folder import Folder
+    from raytune_meta.sweep.reuse import Reuse
 
 STARTED = "The sweep has started."  # printed by the job once it has passed every check
 _FOLLOW_SECONDS = 2.0
@@ -26,7 +27,7 @@ class Submission(NamedTuple):
 
     sweep: "Sweep"
     workers: int | None
-    retry_failed: bool
+    reuse: "Reuse"
 
 
 class _Pickler(pickle.Pickler):

@@ -6,13 +6,14 @@ import os
 import sys
 import tempfile
 import time
+from collections.abc import Mapping
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 from raytune_meta.execution.child import Child, keep_from_children
 from raytune_meta.runs.base import RunGroup
 from raytune_meta.runs.command import KILLED_FROM_OUTSIDE, how_it_ended, tail
-from raytune_meta.runs.perform import perform
+from raytune_meta.runs.perform import OUT_OF_MEMORY, perform
 from raytune_meta.runs.warm_up import warm_up
 from raytune_meta.runs.workload import Record, Workload
 from raytune_meta.usercode.bundle import SCRATCH_VARIABLE
@@ -21,13 +22,14 @@ _STARTED = "started"
 
 
 class Sandbox:
-    def __init__(self, workload: Workload) -> None:
-        self._workload = workload
+    def __init__(self, workload: Workload, environment: Mapping[str, str]) -> None:
+        """`environment` has variables to set unless the user has."""
+        self._workload, self._environment = workload, environment
         self._child: Child | None = None
 
     def perform(self, group: RunGroup, seed: int) -> Record:
-        record, was_killed = self._attempt(group, seed)
-        return self._attempt(group, seed)[0] if was_killed else record
+        record, deserves_retry = self._attempt(group, seed)
+        return self._attempt(group, seed)[0] if deserves_retry else record
 
     def close(self) -> None:
         if self._child is not None:
@@ -37,7 +39,7 @@ class Sandbox:
     def _attempt(self, group: RunGroup, seed: int) -> tuple[Record, bool]:
         timeout, start = self._workload.timeout, time.perf_counter()
         is_new = self._child is None
-        child = self._child = self._child or _start()
+        child = self._child = self._child or _start(self._environment)
         try:
             if is_new:
                 child.connection.send(self._workload)
@@ -45,7 +47,10 @@ class Sandbox:
             child.connection.recv()  # the clock starts once it has imported and compiled what the run needs
             start = time.perf_counter()
             if _answers(child, timeout):
-                return child.connection.recv(), False
+                record = child.connection.recv()
+                if is_full := record.message.startswith(OUT_OF_MEMORY):
+                    self.close()
+                return record, is_full and not is_new  # earlier runs may have leaked the memory
             message = f"The run was stopped at its time-out of {timeout:g} s."
             record, code = Record.of_failure(message, time.perf_counter() - start, "timeout"), None
         except (EOFError, OSError):
@@ -59,9 +64,9 @@ class Sandbox:
         return record, code in KILLED_FROM_OUTSIDE
 
 
-def _start() -> Child:
+def _start(defaults: Mapping[str, str]) -> Child:
     scratch = tempfile.mkdtemp(prefix="raytune_meta-")  # removed with the child, which gets no chance to tidy up
-    return Child(__name__, os.environ | {SCRATCH_VARIABLE: scratch}, Path(scratch))
+    return Child(__name__, {**defaults, **os.environ, SCRATCH_VARIABLE: scratch}, Path(scratch))
 
 
 def _answers(child: Child, timeout: float | None) -> bool:

@@ -6,14 +6,20 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from raytune_meta.util.files import write_atomically
+from raytune_meta.util.files import check_inside, skipped_if_unwritable, write_atomically
 
 _RECORD = ".written.json"  # each generated file's checksum
 
 
 def publish(files: Mapping[str, bytes], folder: Path) -> None:
     """Writes these files, and removes those of an earlier call that are not among them and were never edited."""
-    folder.mkdir(parents=True, exist_ok=True)
+    with skipped_if_unwritable(folder):
+        check_inside(folder)
+        folder.mkdir(parents=True, exist_ok=True)
+        _replace_files(files, folder)
+
+
+def _replace_files(files: Mapping[str, bytes], folder: Path) -> None:
     earlier = _recorded(folder)
     checksums = {name: _checksum(data) for name, data in files.items()}
     for path in folder.iterdir():
@@ -23,7 +29,8 @@ def publish(files: Mapping[str, bytes], folder: Path) -> None:
                     path.unlink()
     write_atomically(folder / _RECORD, json.dumps(checksums, indent=0))
     for name, data in files.items():
-        write_atomically(folder / name, data)
+        with skipped_if_unwritable(folder / name):
+            write_atomically(folder / name, data)
 
 
 def _recorded(folder: Path) -> dict[str, str]:

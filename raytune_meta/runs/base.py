@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.runs.objective import HANDLING, Budget, Outcome
-from raytune_meta.usercode.functions import UserFunction
+from raytune_meta.usercode.code import Code
 
 Values = Mapping[str, Any]  # of parameters, by name
 
@@ -23,7 +23,7 @@ class RunGroup(NamedTuple):
     diversity: bool = False
 
 
-class Algorithm(ABC):
+class Algorithm(Code, ABC):
     """An optimiser that a sweep can run. It is pickled to reach the workers.
 
     A kind needs `name`, `parameters`, `fingerprint` and `run`, and a reader in `spec.algorithms.KINDS`.
@@ -31,14 +31,8 @@ class Algorithm(ABC):
 
     name: str  # as a sweep file anywhere on this machine would write it
     parameters: Mapping[str, Parameter]
-    fingerprint: str  # changes when its results may: the algorithm's part of a run key
-
-    is_built_in = False  # otherwise it runs in a sandbox, with the global generators seeded
-    is_external = False  # it is given a problem's name, and evaluates that itself
     takes_any = False  # parameters beyond those that it declares
     required: Collection[str] = ()  # what it cannot run without: parameters, `problem` or `dim`
-    functions: Sequence[UserFunction] = ()  # to import before a run's clock starts
-    origin = "the code"  # what the fingerprint covers, for messages
 
     @abstractmethod
     def run(self, group: RunGroup, problem: Any, seed: int) -> Outcome:

@@ -1,8 +1,10 @@
 """The kind of algorithm that is an external command, whose result is the last number that it prints."""
 
 import math
+import os
 import re
 import shlex
+import shutil
 import signal
 import subprocess
 import tempfile
@@ -14,7 +16,9 @@ from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.errors import InputError
 from raytune_meta.runs.base import Algorithm, RunGroup, Values
 from raytune_meta.runs.objective import Budget, Outcome
+from raytune_meta.usercode import watch
 from raytune_meta.usercode.bundle import Bundle
+from raytune_meta.usercode.hashing import file_hash
 from raytune_meta.util.fingerprint import digest
 from raytune_meta.util.revisions import revision
 
@@ -34,18 +38,22 @@ class CommandError(Exception):
 
 class Command(Algorithm):
     is_external = takes_any = True
-    origin = "the command or the files"
+    origin = "the command"
+    files: Bundle
 
-    def __init__(self, arguments: tuple[str, ...], label: str, folder: Path, bundle: Bundle) -> None:
-        """It runs in `folder`, and `bundle` holds the files that its arguments name."""
-        self._arguments, self._label, self._folder, self._bundle = arguments, label, folder, bundle
+    def __init__(self, arguments: tuple[str, ...], label: str, files: Bundle) -> None:
+        """`files` holds those that its arguments name, and it runs in their base folder."""
+        self._arguments, self._label, self.files = arguments, label, files
         self._placeholders = {name for argument in arguments for name in PLACEHOLDER.findall(argument)}
         self.name = shlex.join(arguments)
         self.parameters = {name: Parameter(None, "", name=name) for name in sorted(self._placeholders - set(SUPPLIED))}
         # Braces inside a longer argument may be the program's own.
         whole = {match[1] for argument in arguments if (match := PLACEHOLDER.fullmatch(argument.rpartition("=")[2]))}
         self.required = (whole & self.parameters.keys()) | (self._placeholders & {"problem", "dim"})
-        self.fingerprint = digest(digest(*arguments, bundle.fingerprint), revision("runs.command", REVISION))
+        self.fingerprint = digest(*arguments, revision("runs.command", REVISION))
+        self.key_in_0_1 = digest(digest(*arguments, files.fingerprint), revision("runs.command", REVISION))
+        program = shutil.which(files.base / arguments[0] if "/" in arguments[0] else arguments[0])
+        self.parts = files.parts | {f"program:{arguments[0].removeprefix('./')}": file_hash(Path(program or ""))}
 
     @property
     def label(self) -> str:
@@ -69,9 +77,17 @@ class Command(Algorithm):
         return "" if parameter in self._placeholders else f"The command of `{self.label}` has no {{{parameter}}}"
 
     def run(self, group: RunGroup, problem: Any, seed: int) -> Outcome:
-        folder = self._bundle.locate(self._folder)
+        folder = self.files.locate(self.files.base)
         supplied = {**group.budget._asdict(), "seed": seed, "problem": problem.name_in(folder), "dim": problem.dim}
-        return Outcome.of_value(_result_of(fill(self._arguments, group.values | supplied), folder), 1)
+        given = group.values | supplied
+        for argument in fill(tuple(each for each in self._arguments if "{problem}" in each), given):
+            instance = folder / argument.rpartition("=")[2]
+            is_own_folder = not problem.is_built_in and os.path.isdir(instance)  # noqa: PTH112 (never raises)
+            for path in instance.rglob("*") if is_own_folder else [instance]:
+                watch.note(path, of_problem=not problem.is_built_in)
+        for name in self.files.files:
+            watch.note(self.files.locate(self.files.root) / name)
+        return Outcome.of_value(_result_of(fill(self._arguments, given), folder), 1)
 
 
 def _result_of(arguments: list[str], folder: Path) -> float:
@@ -105,7 +121,7 @@ def fill(arguments: tuple[str, ...], given: Mapping[str, Any]) -> list[str]:
     for argument in arguments:
         if all(given.get(name, "") is not None for name in PLACEHOLDER.findall(argument)):
             filled.append(PLACEHOLDER.sub(text, argument))
-        elif PLACEHOLDER.fullmatch(argument) and re.fullmatch(r"--?[A-Za-z][\w-]*", filled[-1]):
+        elif PLACEHOLDER.fullmatch(argument) and filled and re.fullmatch(r"--?[A-Za-z][\w-]*", filled[-1]):
             filled.pop()
     return filled
 

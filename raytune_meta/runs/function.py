@@ -30,6 +30,7 @@ class UserAlgorithm(Algorithm):
         self.parameters, self.takes_any = self._signature.parameters, self._signature.takes_any
         self.required = self._signature.required - set(Budget._fields)
         self.fingerprint = digest(function.fingerprint, revision("runs.function", REVISION))
+        self.key_in_0_1 = function.key_in_0_1 and digest(function.key_in_0_1, revision("runs.function", REVISION))
 
     @property
     def label(self) -> str:

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from raytune_meta.problems import ProblemRef, load_problem, problem_fingerprint
 from raytune_meta.problems.base import Problem
 from raytune_meta.problems.user import wrap
 from raytune_meta.usercode.bundle import Bundle
+from raytune_meta.usercode.code import Code
 from raytune_meta.usercode.functions import UserFunction
 from raytune_meta.util.fingerprint import digest
 from raytune_meta.util.revisions import revision
@@ -19,18 +19,9 @@ from raytune_meta.util.revisions import revision
 REVISION = 1  # of how a user's function is called
 
 
-class ProblemSource:
-    is_built_in = False
-    origin = "the definition"  # what the fingerprint covers, for messages
-
-    @property
-    def fingerprint(self) -> str:
-        """The problem's part of a run key."""
-        raise NotImplementedError
-
-    @property
-    def functions(self) -> Sequence[UserFunction]:
-        return ()
+class ProblemSource(Code):
+    origin = "the definition"
+    noisy = False  # its user has said that a point's value varies
 
     def entry(self, label: str) -> dict[str, Any]:
         """Its entry in a sweep file."""
@@ -50,11 +41,7 @@ class BuiltInProblem(ProblemSource):
 
     def __init__(self, ref: ProblemRef, data: Bundle | None) -> None:
         """`data` holds the files that it reads from the user's `data:` folder."""
-        self.dim, self._ref, self._data, self._fingerprint = ref.dim, ref, data, problem_fingerprint(ref)
-
-    @property
-    def fingerprint(self) -> str:
-        return self._fingerprint
+        self.dim, self._ref, self._data, self.fingerprint = ref.dim, ref, data, problem_fingerprint(ref)
 
     def entry(self, label: str) -> dict[str, Any]:
         return dataclasses.asdict(self._ref) | {"label": None if label == self._ref.name else label}
@@ -71,7 +58,7 @@ class BuiltInProblem(ProblemSource):
         return self._ref.name
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class UserProblem(ProblemSource):
     function: UserFunction
     lower: Array
@@ -81,15 +68,13 @@ class UserProblem(ProblemSource):
     vectorized: bool = False
     maximize: bool = False
 
-    @property
-    def functions(self) -> list[UserFunction]:
-        return [self.function, self.constraints] if self.constraints else [self.function]
-
-    @property
-    def fingerprint(self) -> str:
-        settings = (self.lower.tolist(), self.upper.tolist(), self.optimum, self.vectorized, self.maximize)
-        functions = (function.fingerprint for function in self.functions)
-        return digest(revision("problems.user", REVISION), repr(settings), *functions)
+    def __post_init__(self) -> None:
+        self.functions = [self.function, self.constraints] if self.constraints else [self.function]
+        box, calling = (self.lower.tolist(), self.upper.tolist()), (self.vectorized, self.maximize)
+        code = revision("problems.user", REVISION)
+        self.fingerprint = digest(code, repr((*box, *calling)), *(each.fingerprint for each in self.functions))
+        if all(keys := [each.key_in_0_1 for each in self.functions]):
+            self.key_in_0_1 = digest(code, repr((*box, self.optimum, *calling)), *keys)
 
     def entry(self, label: str) -> dict[str, Any]:
         lower, upper = (
@@ -106,7 +91,7 @@ class UserProblem(ProblemSource):
         )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Instance(ProblemSource):
     """A name or a file that only a command understands, as `{problem}` and `{dim}`."""
 
@@ -116,9 +101,10 @@ class Instance(ProblemSource):
     optimum: float | None = None
     maximize: bool = False
 
-    @property
-    def fingerprint(self) -> str:
-        return digest(repr((self.name, self.dim, self.optimum, self.maximize, self.bundle and self.bundle.fingerprint)))
+    def __post_init__(self) -> None:
+        self.files, self.fingerprint = self.bundle, digest(repr((self.name, self.dim, self.maximize)))
+        contents = self.bundle and self.bundle.fingerprint
+        self.key_in_0_1 = digest(repr((self.name, self.dim, self.optimum, self.maximize, contents)))
 
     def entry(self, label: str) -> dict[str, Any]:
         sense = {"optimum": self.optimum, "maximize": self.maximize}

@@ -12,6 +12,7 @@ from raytune_meta.runs.base import Algorithm, RunGroup
 from raytune_meta.runs.objective import Outcome
 from raytune_meta.runs.sources import ProblemSource
 from raytune_meta.usercode.functions import UserFunction
+from raytune_meta.usercode.watch import Inputs
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class Workload:
     problems: tuple[ProblemSource, ...]
     timeout: float | None = None
     working_folder: Path | None = None  # the driver's, for users' code that opens files by relative path
+    reports_state: bool = False  # each run says which values in live objects it changed
 
     def is_built_in(self, group: RunGroup) -> bool:
         return self.algorithms[group.algorithm].is_built_in and self.problems[group.problem].is_built_in
@@ -38,6 +40,8 @@ class Record(NamedTuple):
     seconds: float
     status: str = "ok"
     message: str = ""
+    inputs: Inputs = {}  # noqa: RUF012 (never changed)
+    changed_state: Sequence[Sequence[str]] = ()  # of the algorithm, and of the problem
 
     @classmethod
     def of_failure(cls, message: str, seconds: float, status: str = "failed", evaluations: int = 0) -> "Record":
@@ -49,8 +53,9 @@ Columns = dict[str, Any]  # an array or list for each field; a list-valued field
 
 def to_columns(records: Sequence[Record]) -> Columns:
     """Turns records into columns. Workers do this, so that the driver handles no object for each run."""
-    outcomes, seconds, statuses, messages = zip(*records, strict=True)
+    outcomes, seconds, statuses, messages, inputs, _ = zip(*records, strict=True)
     columns: Columns = {"seconds": np.array(seconds), "status": list(statuses), "message": list(messages)}
+    columns["inputs"] = list(inputs)
     columns["node"] = [socket.gethostname()] * len(records)
     for name, values in zip(Outcome._fields, zip(*outcomes, strict=True), strict=True):
         is_list = isinstance(values[0], np.ndarray)

@@ -1,5 +1,6 @@
 """The `algorithm` entries, each with its share of `fixed` and `vary`."""
 
+import re
 import shlex
 import shutil
 from collections.abc import Callable, Mapping, Sequence
@@ -12,13 +13,14 @@ from raytune_meta.errors import suggest
 from raytune_meta.model import AlgorithmInfo
 from raytune_meta.runs.base import Algorithm
 from raytune_meta.runs.builtin import BuiltInAlgorithm
-from raytune_meta.runs.command import SUPPLIED, Command
+from raytune_meta.runs.command import PLACEHOLDER, SUPPLIED, Command
 from raytune_meta.runs.function import UserAlgorithm
 from raytune_meta.runs.objective import HANDLING, Budget
 from raytune_meta.spec.factors import match_name, read_factor, read_fixed, with_conditions
 from raytune_meta.spec.keys import ALGORITHM, Fields
 from raytune_meta.spec.nodes import Node, canonical
 from raytune_meta.spec.references import Surroundings, is_function
+from raytune_meta.usercode.watch import SCRIPT_SUFFIXES
 
 BUDGETS = {kind: Parameter(None, f"the budget in {kind}", low=1, name=kind, type=int) for kind in Budget._fields}
 
@@ -85,7 +87,10 @@ def _read_command(node: Node, surroundings: Surroundings) -> Algorithm:
     if Path(program).is_absolute():
         named[0] = None  # an installed program: every node must have its own
     script = next((path for path in named if path is not None), Path(program))
-    return Command(tuple(arguments), script.stem, folder, surroundings.bundle(filter(None, named)))
+    # Octave, MATLAB and `python -m` are given a script's name without its ending.
+    words = set(re.findall(r"\w+", PLACEHOLDER.sub("", " ".join(arguments[1:]))))
+    named += [surroundings.existing_file(word + suffix) for word in words for suffix in SCRIPT_SUFFIXES]
+    return Command(tuple(arguments), script.stem, surroundings.bundle(filter(None, named)))
 
 
 # The key that marks each kind of algorithm in an entry, and its reader.

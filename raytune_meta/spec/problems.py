@@ -97,7 +97,7 @@ def _functions(node: Node, dims: Sequence[int | None], surroundings: Surrounding
         )
     lower, upper = (_bound(fields[key]) for key in ("lower", "upper"))
     function = surroundings.function(fields["function"])
-    constraints = surroundings.function(fields["constraints"]) if "constraints" in fields else None
+    constraints = surroundings.function(fields["constraints"], "constraints") if "constraints" in fields else None
     has_lists = isinstance(lower, list) or isinstance(upper, list)
     entries = []
     for dim in _dims(fields) or ([None] if has_lists else [dim or 30 for dim in dims]):

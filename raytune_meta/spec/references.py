@@ -1,13 +1,16 @@
 """The files and functions that a sweep names."""
 
+import functools
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from raytune_meta.spec.nodes import Node
 from raytune_meta.usercode.bundle import Bundle
 from raytune_meta.usercode.functions import UserFunction, from_callable, from_reference
 from raytune_meta.usercode.imports import with_siblings
+from raytune_meta.usercode.modules import Modules
 
 
 def is_function(node: Node) -> bool:
@@ -18,6 +21,7 @@ def is_function(node: Node) -> bool:
 class Surroundings:
     folder: Path  # that paths are relative to
     files: tuple[Path, ...] = ()  # the sweep's `files`: data that travel with its code
+    _modules: dict[Any, Modules] = field(default_factory=dict)
 
     def path(self, node: Node) -> Path:
         try:
@@ -34,11 +38,16 @@ class Surroundings:
         except OSError:  # too long to be a path
             return None
 
-    def function(self, node: Node) -> UserFunction:
+    def function(self, node: Node, role: str = "function") -> UserFunction:
+        """`role` must differ between the functions of one problem."""
         with node.blamed():
             if callable(node.value):
-                return from_callable(node.value, self.bundle([]).fingerprint)
-            return from_reference(node.text(), self.folder, self.files)
+                return from_callable(node.value, self._data, role)
+            return from_reference(node.text(), self.folder, self._data, self._modules)
+
+    @functools.cached_property
+    def _data(self) -> Bundle | None:
+        return self.bundle([]) if self.files else None
 
     def bundle(self, paths: Iterable[Path]) -> Bundle:
         """These files, with what the Python ones import, and the sweep's `files`."""

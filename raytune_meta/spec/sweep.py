@@ -30,6 +30,7 @@ class Sweep:
     surroundings: Surroundings
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()  # stored with the plan, and shown among the findings
 
 
 def load_sweep(source: str | os.PathLike[str] | Mapping[str, Any], assignments: Sequence[str] = ()) -> Sweep:

@@ -12,6 +12,8 @@ from raytune_meta.model import AlgorithmInfo, Factor
 from raytune_meta.runs.base import Algorithm
 from raytune_meta.spec.sweep import Sweep
 
+TUNED_HEADING = "# The tuned settings, ready to run.\n"
+
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
     def ignore_aliases(self, data: Any) -> bool:
@@ -39,7 +41,7 @@ def tuned_text(resolved: str, winners: Mapping[str, Mapping[str, Any]]) -> str:
         document["algorithm"] = entries[0]["name"] if entries[0].get("name") == entries[0]["label"] else entries[0]
     document["problems"] += document.pop("test_problems", [])
     del document["design"]
-    return "# The tuned settings, ready to run.\n" + _dump(document)
+    return TUNED_HEADING + _dump(document)
 
 
 def _dump(document: Mapping[str, Any]) -> str:
@@ -50,10 +52,10 @@ def _document(sweep: Sweep) -> dict[str, Any]:
     sweep_info, workload = sweep.info, sweep.workload
     sources = zip(sweep_info.problems, workload.problems, strict=True)
     problems = [(info, _without_blanks(**source.entry(info.label))) for info, source in sources]
-    has_commands = any(algorithm.is_external for algorithm in workload.algorithms)
+    is_built_in = all(each.is_built_in for each in (*workload.algorithms, *workload.problems))
     return _without_blanks(
         name=sweep_info.name,
-        base=str(sweep.surroundings.folder) if has_commands else None,
+        base=None if is_built_in else str(sweep.surroundings.folder),
         algorithm=[_algorithm(*pair) for pair in zip(sweep_info.algorithms, workload.algorithms, strict=True)],
         problems=[entry for info, entry in problems if not info.held_out],
         test_problems=[entry for info, entry in problems if info.held_out],

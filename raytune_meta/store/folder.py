@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import errno
+import logging
 import os
 import re
 import time
@@ -18,12 +19,14 @@ import pyarrow.parquet as pq
 from raytune_meta.errors import InputError, SweepError
 from raytune_meta.model import SweepData
 from raytune_meta.store.cells import Plan, read_plan, write_plan
+from raytune_meta.store.code import CodeRecord
 from raytune_meta.store.manifest import combined, new_manifest, parse_manifest
 from raytune_meta.store.runs import RunFiles, holds_runs, original_names, runs_left_out
 from raytune_meta.store.schema import BULKY, writing_options
-from raytune_meta.util.files import TEMPORARY_PATTERN, replacing, write_atomically
+from raytune_meta.util.files import TEMPORARY_PATTERN, check_inside, replacing, write_atomically
 from raytune_meta.util.interrupts import before_exit
 
+_log = logging.getLogger("raytune_meta")
 _HARMLESS = (".lock", ".DS_Store", ".gitkeep", TEMPORARY_PATTERN)
 _TEMPORARY_NAME = re.compile(r"\.[0-9a-f]{12}\.partial")
 _FLAT_ROWS_AT_ONCE = 50_000
@@ -32,7 +35,12 @@ _UNWRITABLE = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errno.ENOE
 
 
 class Folder:
-    DEFINING_FILES = ("manifest.json", "sweep.yaml", "plan.parquet")  # with `runs/`, all that the rest is made from
+    DEFINING_FILES = (
+        "manifest.json",
+        "sweep.yaml",
+        "plan.parquet",
+        "code.json",
+    )  # with `runs/`, the source of the rest
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser()
@@ -44,6 +52,7 @@ class Folder:
         self.flat_runs = self.path / "results.parquet"
         self._manifest = self.path / "manifest.json"
         self._plan = self.path / "plan.parquet"
+        self._code = self.path / "code.json"
         self._lock = self.path / ".lock"
 
     @classmethod
@@ -54,6 +63,8 @@ class Folder:
         """Refuses a path that holds anything but results that this version can add to."""
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{self.path} is a file, and results need a folder.\nChoose another `--out`.")
+        for path in (self.runs, self.path / "set_aside", self._lock):
+            check_inside(path)
         if self._read_manifest() is not None or holds_runs(self.runs):
             return
         others = sorted(path.name for path in self.path.glob("*") if not any(map(path.match, _HARMLESS)))
@@ -104,10 +115,9 @@ class Folder:
 
         That plan is then kept, and readers get it, until `drop_earlier_plan`.
         """
-        last = self.earlier() if self.earlier()._plan.exists() else self
-        before = last._plan_if_readable()
+        before = self.last_plan()
         left_out = 0 if before is None else runs_left_out(before, plan, files)
-        if left_out and last is self:
+        if left_out and not self.earlier()._plan.exists():
             if self.sweep_file.exists():
                 write_atomically(self.earlier().sweep_file, self.sweep_file.read_bytes())
             write_atomically(self.earlier()._plan, self._plan.read_bytes(), durable=True)
@@ -143,11 +153,31 @@ class Folder:
 
     def write_definition(self, files: Mapping[str, bytes]) -> None:
         """Makes another folder's sweep the present one here."""
-        if not files.keys() >= set(self.DEFINING_FILES):
+        if not files.keys() >= {self.sweep_file.name, self._plan.name}:
             raise SweepError("The sweep is only just starting, or was stopped as it did.\n`status` tells which.")
         for path in (self.sweep_file, self._plan):
             write_atomically(path, files[path.name], durable=True)
         self.drop_earlier_plan()
+        with contextlib.suppress(ValueError):  # version 0.1.0 has no such file
+            ours, theirs = self.read_code_record(), CodeRecord.parse(files.get(self._code.name, b""))
+            versions = [version for version in ours.versions if version not in theirs.versions] + theirs.versions
+            self.write_code_record(CodeRecord(versions, ours.repeats | theirs.repeats).text())
+
+    def read_code_record(self) -> CodeRecord:
+        try:
+            return CodeRecord.parse(self._code.read_bytes())
+        except (FileNotFoundError, NotADirectoryError):
+            return CodeRecord()
+        except ValueError:
+            _log.warning("%s is damaged, so only the spot check can tell whether stored runs still hold.", self._code)
+            return CodeRecord()
+
+    def write_code_record(self, text: str) -> None:
+        write_atomically(self._code, text, durable=True)
+
+    def last_plan(self) -> Plan | None:
+        """The plan whose results readers get."""
+        return self.earlier()._plan_if_readable() or self._plan_if_readable()
 
     def read_sweep_data(self, files: RunFiles | None = None) -> SweepData:
         from raytune_meta.store.rows import finished_runs
@@ -169,7 +199,7 @@ class Folder:
             return stored.bulky(file_numbers[chosen], row_numbers[chosen])
 
         made_by = [stored.environments[number] or manifest for number in np.unique(file_numbers)]
-        return SweepData(plan.info, runs, plan.planned_runs, traces, combined(made_by or [manifest]))
+        return SweepData(plan.info, runs, plan.planned_runs, traces, combined(made_by or [manifest]), plan.caveats)
 
     def write_flat_runs(self, sweep_data: SweepData) -> None:
         """Writes `results.parquet` in slices, so that a large sweep's traces are never all in memory."""
@@ -207,6 +237,8 @@ class Folder:
         """Deletes the half-written files of a process that was killed."""
         for path in [*self.path.glob(TEMPORARY_PATTERN), *self.path.glob(f"*/{TEMPORARY_PATTERN}")]:
             with contextlib.suppress(OSError):
-                is_ours = _TEMPORARY_NAME.fullmatch(path.name)
+                is_ours = _TEMPORARY_NAME.fullmatch(path.name) and (
+                    path.parent == self.path or not path.parent.is_symlink()
+                )
                 if is_ours and (path.parent == self.runs or time.time() - path.stat().st_mtime > _ABANDONED_SECONDS):
                     path.unlink()

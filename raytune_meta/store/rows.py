@@ -19,17 +19,21 @@ def stored_rows(
 ) -> pa.Table:
     """`planned` (from `one_row_a_run`), `columns` (a batch's records) and `problems` have an entry for each run."""
     names = cells.select(["algorithm", "problem", "dim", "params", "budget"]).take(planned["position"])
-    optimum = np.array([problem.optimum for problem in problems], dtype=float)
-    maximize = np.array([problem.maximize for problem in problems])
     value = columns["best_value"]
     fields = {
         **columns,
         **{name: table[name] for table in (names, planned) for name in table.column_names},
-        "error": np.where(maximize, optimum - value, value - optimum),
+        "error": _errors(value, problems, slice(None)),
         "feasible": (columns["violation"] == 0) & ~np.isnan(value),
         **{name: _lists(columns[name], RUNS.field(name).type) for name in BULKY},
     }
     return pa.table({name: fields[name] for name in RUNS.names}, schema=RUNS)
+
+
+def _errors(values: np.ndarray, problems: Sequence[ProblemInfo], which: Any) -> np.ndarray:
+    optimum = np.array([problem.optimum for problem in problems], dtype=float)[which]
+    maximize = np.array([problem.maximize for problem in problems], dtype=bool)[which]
+    return np.where(maximize, optimum - values, values - optimum)
 
 
 def _lists(column: tuple[np.ndarray, np.ndarray], kind: pa.DataType) -> pa.Array:
@@ -45,6 +49,14 @@ def finished_runs(plan: Plan, files: RunFiles) -> tuple[pd.DataFrame, np.ndarray
     is_stored = found["status"].is_valid()
     planned, found = planned.filter(is_stored), found.filter(is_stored)
     position = planned["position"].to_numpy()
+
+    # An `optimum` is in no key, so it may have changed since the run.
+    problems = {(problem.label, problem.dim): problem for problem in plan.info.problems}
+    of_cells = [
+        problems[key] for key in zip(*(plan.cells[name].to_pylist() for name in ("problem", "dim")), strict=True)
+    ]
+    error = pa.array(_errors(found["best_value"].to_numpy(), of_cells, position))
+    found = found.set_column(found.column_names.index("error"), "error", error)
 
     def for_each_run(frame: pd.DataFrame) -> pd.DataFrame:
         return frame.take(position).reset_index(drop=True)

@@ -40,7 +40,7 @@ class RunFiles:
 
     def __init__(self, folder: Path, set_aside: Path | None = None) -> None:
         """Files that are damaged or not ours are named, and moved to `set_aside` if that is given."""
-        self._folder = folder
+        self._folder = folder.absolute()  # a user's code may change folder while we write
         self._files: list[Path] = []
         self.environments: list[Environment | None] = []  # that made each file; None for those of version 0.1.0
         self._environment = this_environment() if set_aside else {}
@@ -141,7 +141,7 @@ class RunFiles:
         places = np.full(len(runs), len(self._files), dtype=np.int32), np.arange(len(runs), dtype=np.int32)
         light = runs.select(["key", *MEASURED]).combine_chunks()
         self._index.append(pa.table([*light.columns, *places], schema=_INDEXED))
-        self._files.append(path)
+        self._files.append(path.absolute())
         self.environments.append(_environment_of(runs))
 
 

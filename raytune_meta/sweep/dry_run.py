@@ -17,6 +17,8 @@ from raytune_meta.spec import Sweep
 from raytune_meta.store.folder import Folder
 from raytune_meta.store.runs import RunFiles
 from raytune_meta.sweep.plan import Planner, Round
+from raytune_meta.sweep.reuse import Reuse, is_missing
+from raytune_meta.sweep.versions import Versions
 
 _SAMPLING_SECONDS, _MOST_SAMPLES = 2.0, 40
 _PATIENCE = 5.0  # seconds, for one run of a user's code
@@ -31,9 +33,10 @@ class TimeEstimate(NamedTuple):
     failure: str = ""
 
 
-def estimate(sweep: Sweep, folder: Folder) -> TimeEstimate:
+def estimate(sweep: Sweep, folder: Folder, reuse: Reuse) -> TimeEstimate:
     folder.check_usable()
-    groups, missing = _missing_groups(sweep, folder)
+    reuse.check()
+    groups, missing = _missing_groups(sweep, folder, reuse)
     if not groups:
         return TimeEstimate(missing, 0.0)
     workload = sweep.workload
@@ -57,18 +60,20 @@ def estimate(sweep: Sweep, folder: Folder) -> TimeEstimate:
     return TimeEstimate(missing, missing * seconds / runs, "timeout" in ends, ends["failed"])
 
 
-def _missing_groups(sweep: Sweep, folder: Folder) -> tuple[list[RunGroup], int]:
+def _missing_groups(sweep: Sweep, folder: Folder, reuse: Reuse) -> tuple[list[RunGroup], int]:
     sweep_info = sweep.info
     if sweep.planned_runs > _MOST_RUNS_PLANNED:
         design = dataclasses.replace(
             sweep_info.design, samples=sweep_info.design.samples and min(sweep_info.design.samples, 64)
         )
         sweep_info = dataclasses.replace(sweep_info, design=design, runs=1)
-    first_round = Round(Planner(sweep), next(design_of(sweep_info).rounds(sweep_info)))
+    first_round = Round(
+        Planner(sweep, Versions(sweep, folder, reuse).keys), next(design_of(sweep_info).rounds(sweep_info))
+    )
     if sweep_info is not sweep.info or design_of(sweep_info).adaptive:
         return first_round.groups(np.ones(len(first_round.keys), dtype=bool)), sweep.planned_runs
-    is_missing = np.asarray(RunFiles(folder.runs).lookup(first_round.keys)["status"].is_null())
-    return first_round.groups(is_missing), int(is_missing.sum())
+    missing = is_missing(RunFiles(folder.runs).lookup(first_round.keys), sweep.workload.timeout)
+    return first_round.groups(missing), int(missing.sum())
 
 
 def _shortened(group: RunGroup) -> tuple[RunGroup, float]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from raytune_meta.designs.base import Request
@@ -31,22 +32,21 @@ def seeds_of(sweep_seed: int, problem: str, dim: int, runs: range) -> list[int]:
 
 
 class Planner:
-    def __init__(self, sweep: Sweep) -> None:
-        self.info, self._workload = sweep.info, sweep.workload
+    def __init__(self, sweep: Sweep, keys: Mapping[str, Sequence[str]] = {}) -> None:
+        """`keys` has those of the `algorithms` and of the `problems`, which only `cell` needs."""
+        self.info, self._workload, self._keys = sweep.info, sweep.workload, keys
         algorithms = zip(self._workload.algorithms, self.info.algorithms, strict=True)
         self._held = [each.defaults([f.name for f in info.factors]) | dict(info.fixed) for each, info in algorithms]
         self._neutral = [
             {name: parameter.neutral for name, parameter in each.parameters.items() if parameter.neutral is not None}
             for each in self._workload.algorithms
         ]
-        self.fingerprints = {
-            "algorithms": [each.fingerprint for each in self._workload.algorithms],
-            "problems": [each.fingerprint for each in self._workload.problems],
-        }
         self._seeds = functools.cache(self._make_seeds)
 
     def group(self, request: Request, number: int = 0) -> RunGroup:
-        values: dict[str, Any] = self._held[request.algorithm] | dict(request.values)
+        values: dict[str, Any] = self._held[request.algorithm] | self.info.algorithms[request.algorithm].arguments(
+            request.values
+        )
         own_budget = {kind: values.pop(kind) for kind in Budget._fields if kind in values}
         budget = _budget(own_budget or self.info.budget or DEFAULT_BUDGET, self.info.problems[request.problem].dim)
         seeds, diversity = self._seeds(request.problem, request.runs), self.info.analysis.diversity
@@ -58,7 +58,7 @@ class Planner:
         if neutral := self._neutral[request.algorithm]:
             keyed = _to_json({name: value for name, value in group.values.items() if value != neutral.get(name)})
         budget = _to_json({kind: limit for kind, limit in group.budget._asdict().items() if limit is not None})
-        code = self.fingerprints["algorithms"][request.algorithm], self.fingerprints["problems"][request.problem]
+        code = self._keys["algorithms"][request.algorithm], self._keys["problems"][request.problem]
         return Cell(
             self.info.algorithms[request.algorithm].label,
             request.configuration,
@@ -89,6 +89,18 @@ class Round:
         self._starts = np.cumsum([0, *(len(group.seeds) for group in self._groups)]).tolist()
         self._offsets: dict[int, dict[int, int]] = {}
         self.keys = self._runs["key"]
+
+    def group(self, cell: int) -> RunGroup:
+        return self._groups[cell]
+
+    def runs(self) -> pd.DataFrame:
+        """The `cell`, `algorithm`, `problem` (all as positions) and `seed` of each run."""
+        cells = pd.DataFrame([group[:3] for group in self._groups], columns=["cell", "algorithm", "problem"])
+        return (
+            cells.take(self._runs["position"].to_numpy())
+            .reset_index(drop=True)
+            .assign(seed=self._runs["seed"].to_numpy())
+        )
 
     def groups(self, wanted: np.ndarray) -> list[RunGroup]:
         """The groups that hold the wanted runs. Where configurations coincide, a run is done once."""

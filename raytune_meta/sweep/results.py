@@ -4,26 +4,28 @@ import contextlib
 import dataclasses
 import functools
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
+import yaml
 
 from raytune_meta.analysis import analyse
-from raytune_meta.analysis.findings import Findings, Statement
+from raytune_meta.analysis.findings import Findings
 from raytune_meta.designs import design_of
-from raytune_meta.errors import InputError
+from raytune_meta.errors import InputError, SweepError
 from raytune_meta.model import SweepData, Value
 from raytune_meta.store.folder import Folder
 from raytune_meta.store.rows import with_bulky
-from raytune_meta.util.files import write_atomically
+from raytune_meta.util.files import DISK_FULL, skipped_if_unwritable, write_atomically
 
 
 class Results:
     """The runs of a sweep, and what they show. Each part is worked out when first used."""
 
-    def __init__(self, folder: Folder, data: SweepData, caveats: Sequence[str] = ()) -> None:
-        self._folder, self._data, self._caveats = folder, data, caveats
+    def __init__(self, folder: Folder, data: SweepData) -> None:
+        self._folder, self._data = folder, data
 
     @property
     def folder(self) -> Path:
@@ -61,16 +63,17 @@ class Results:
             return {}
         from raytune_meta.analysis.tuning import winners
 
-        return winners(self._data)
+        found = winners(self._data)
+        return {
+            each.label: each.arguments(found[each.label]) for each in self._data.info.algorithms if each.label in found
+        }
 
     def __repr__(self) -> str:
         return f"<Results of {self._data.info.name}: {len(self._data.runs):,} runs in {self.folder}>"
 
     @functools.cached_property
     def _findings(self) -> Findings:
-        found = analyse(self._data)
-        caveats = (Statement("caveat", text) for text in self._caveats)
-        return dataclasses.replace(found, statements=(*caveats, *found.statements))
+        return analyse(self._data)
 
 
 def load_results(folder: str | os.PathLike[str], *, latest: bool = False) -> Results:
@@ -88,7 +91,8 @@ def load_results(folder: str | os.PathLike[str], *, latest: bool = False) -> Res
                 f"These are the results of an earlier sweep. The one that replaces it has {len(data.runs):,} of its "
                 f"{data.planned_runs:,} runs: `report --latest` shows those."
             )
-            return Results(opened.earlier(), opened.earlier().read_sweep_data(), [caveat])
+            earlier = opened.earlier().read_sweep_data()
+            return Results(opened.earlier(), dataclasses.replace(earlier, caveats=(caveat, *earlier.caveats)))
     return Results(opened, data)
 
 
@@ -103,12 +107,37 @@ def write_outputs(results: Results) -> Path:
     from raytune_meta.designs.journal import write_journal
     from raytune_meta.report.page import write_report
     from raytune_meta.report.tables import write_tables
-    from raytune_meta.spec.writing import tuned_text
 
     folder, data, findings = results._folder, results._data, results._findings
     write_tables(findings.tables, folder.tables)
-    if (tuned := results.tuned) and folder.sweep_file.exists():
-        write_atomically(folder.best_file, tuned_text(folder.sweep_file.read_text(encoding="utf-8"), tuned))
-    folder.write_flat_runs(data)
-    write_journal(folder.journal, data.info, findings.responses)
-    return write_report(data, findings, folder.path)
+    with skipped_if_unwritable(folder.best_file):
+        _write_best(folder, results.tuned)
+    with skipped_if_unwritable(folder.flat_runs):
+        folder.write_flat_runs(data)
+    with skipped_if_unwritable(folder.journal):
+        write_journal(folder.journal, data.info, findings.responses)
+    try:
+        return write_report(data, findings, folder.path)
+    except OSError as error:
+        if error.errno in DISK_FULL:
+            raise
+        raise SweepError(
+            f"The report cannot be written in {folder.path}: {error.strerror}.\n"
+            "The runs are stored. Make the folder writable or copy it, and run `report`."
+        ) from None
+
+
+def _write_best(folder: Folder, tuned: Mapping[str, Mapping[str, Any]]) -> None:
+    """Writes `best.yaml`, or removes ours if it is that of an earlier tuning."""
+    from raytune_meta.spec.writing import TUNED_HEADING, tuned_text
+
+    if folder.best_file.is_file() and not tuned and folder.best_file.read_bytes().startswith(TUNED_HEADING.encode()):
+        folder.best_file.unlink()
+    elif tuned:
+        try:
+            text = tuned_text(folder.sweep_file.read_text(encoding="utf-8"), tuned)
+        except (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError, yaml.YAMLError):
+            raise InputError(
+                f"{folder.sweep_file} is missing or damaged.\nRun the sweep again to restore it."
+            ) from None
+        write_atomically(folder.best_file, text)

@@ -1,101 +1,196 @@
-"""A fingerprint for a live Python callable, equal from one process to the next.
+"""Describes a live Python object by its code and all the values that it refers to, alike in every process.
 
 A pickle will not do: it holds file names, line numbers and addresses, which a notebook changes at every start.
+The description is a hash for each named part, so that a change can be named, and a call counter set aside.
 """
 
+import copyreg
 import dis
+import functools
 import hashlib
+import io
+import random
 import sys
+import threading
 import types
+import weakref
+from collections import ChainMap, deque
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from raytune_meta.usercode.imports import is_library
-from raytune_meta.util.fingerprint import digest
 
+UNKNOWN = "?"  # the hash of a part that cannot be described, which is taken to differ even from itself
 _NOT_BEHAVIOUR = {"__dict__", "__doc__", "__firstlineno__", "__module__", "__slotnames__", "__weakref__", "_abc_impl"}
+_NOT_BEHAVIOUR |= {"__annotations__", "__static_attributes__", "__wrapped__"}
+_PLAIN = (type(None), type(...), bool, float, complex, str, bytes)
+_LOCKS = (type(threading.Lock()), type(threading.RLock()))
+_SEEDED = (random._inst, np.random.mtrand._rand)  # by each run
+_MOST_NAMED, _DEEPEST_NAME = 200, 12  # beyond these a whole structure is one part
+_ARGUMENT_FLAGS = 0x2C  # *args, **kwargs, generator
+
+_Children = Iterable[tuple[str, Any]]  # each with the step that leads to it; an empty step stays in the same part
 
 
 class Description:
-    """Walks a callable's code and all that it refers to, stopping at installed libraries."""
+    def __init__(self, thing: Any, name: str, outer: "Description | None" = None) -> None:
+        self.own_modules: set[types.ModuleType] = outer.own_modules if outer else set()  # workers may lack these
+        self._met: ChainMap[int, tuple[str, Any]] = outer._met.new_child() if outer else ChainMap()
+        texts: dict[str, list[str]] = {}
+        waiting = deque([(name, True, thing)])
+        while waiting:
+            path, has_names, thing = waiting.popleft()
+            own = texts.setdefault(path, [])
+            try:
+                text, children = self._open(thing, f"{path} {len(own)}")
+                steps = list(children)
+            except Exception:
+                text, steps = UNKNOWN, []
+            own.append(text)
+            has_names = has_names and len(steps) <= _MOST_NAMED and path.count(".") < _DEEPEST_NAME
+            for step, child in steps:
+                if step and not has_names:
+                    own.append(repr(step))
+                waiting.append((f"{path}.{step}".replace(":", ";") if step and has_names else path, has_names, child))
+        self.parts = {path: UNKNOWN if UNKNOWN in own else _hash(ascii(own).encode()) for path, own in texts.items()}
 
-    def __init__(self, function: Any) -> None:
-        self.own_modules: set[types.ModuleType] = set()  # the user's, which a worker may not be able to import
-        self._seen: dict[int, Any] = {}
-        self.fingerprint = digest(self._describe(function))
+    def _open(self, thing: Any, place: str) -> tuple[str, _Children]:
+        """Text for the thing itself, and what it refers to."""
+        kind = type(thing)
+        if kind in _PLAIN or kind is int:
+            return hex(thing) if kind is int else repr(thing), ()
+        if (kind is np.ndarray or isinstance(thing, np.generic)) and not thing.dtype.hasobject:
+            return f"{kind.__name__} {thing.dtype} {thing.shape} {_hash(thing.tobytes())}", ()
+        if kind is tuple:  # whether equal tuples are one object is chance
+            return f"tuple {len(thing)}", _items(thing)
+        if kind is types.CodeType:
+            return _code(thing)
+        if name := self._library_name(thing):
+            return name, ()
+        if kind is not frozenset and kind is not types.MethodType and not isinstance(thing, np.dtype):
+            if id(thing) in self._met:
+                return f"the same as {self._met[id(thing)][0]}", ()
+            self._met[id(thing)] = place, thing  # kept alive, so that its id is not reused
+        if kind is list:
+            return f"list {len(thing)}", _items(thing)
+        if kind in (set, frozenset):
+            return self._set(thing), ()
+        if kind in (dict, types.MappingProxyType):
+            if all(type(key) is str for key in thing):
+                return "dict", [("(keys)", tuple(thing)), *((key or "''", value) for key, value in thing.items())]
+            return f"dict {len(thing)}", [("", list(thing)), *_items(list(thing.values()))]
+        return kind.__name__, self._references(thing)
 
-    def _describe(self, thing: Any) -> str:
-        if thing is None or isinstance(thing, bool | int | float | complex | str | bytes):
-            return repr(thing)
-        if isinstance(thing, np.ndarray) and thing.dtype != object:
-            return f"{thing.dtype} {thing.shape} {hashlib.sha256(thing.tobytes()).hexdigest()}"
-        if isinstance(thing, tuple):  # never marked as seen: whether equal tuples are one object is chance
-            return digest(*map(self._describe, thing))
-        if id(thing) in self._seen:
-            return "seen"
-        self._seen[id(thing)] = thing  # kept alive, so that its id is not reused
-        return digest(type(thing).__name__, self._describe(self._parts(thing)))
-
-    def _parts(self, thing: Any) -> tuple[Any, ...]:
-        if isinstance(thing, list):
-            return tuple(thing)
-        if isinstance(thing, dict):
-            return tuple(thing.items())
-        if isinstance(thing, set | frozenset):
-            return tuple(sorted(map(self._describe, thing)))
-        if isinstance(thing, types.CodeType):
-            return thing.co_code, thing.co_consts, thing.co_names, thing.co_varnames
-        if isinstance(thing, types.ModuleType):
-            return _public(vars(thing)) if self._is_own(thing.__name__) else (thing.__name__,)
+    def _references(self, thing: Any) -> _Children:
         if isinstance(thing, types.FunctionType):
-            return self._function_parts(thing)
+            return self._of_function(thing)
+        if isinstance(thing, types.ModuleType):
+            self.own_modules.add(thing)
+            return [(name, value) for name, value in vars(thing).items() if not name.startswith("__")]
         if isinstance(thing, type):
-            return (thing.__bases__, _public(vars(thing))) if self._is_own(thing.__module__) else (thing.__qualname__,)
+            self._note_module(thing.__module__)
+            members = [(name, value) for name, value in vars(thing).items() if name not in _NOT_BEHAVIOUR]
+            return [("(bases)", (thing.__name__, type(thing), *thing.__bases__)), *members]
         if isinstance(thing, types.MethodType):
-            return thing.__func__, thing.__self__
+            return [("(method)", thing.__func__), ("self", thing.__self__)]
+        if isinstance(thing, staticmethod | classmethod):
+            return [("", thing.__func__)]
         if isinstance(thing, property):
-            return (thing.fget,)
-        if hasattr(type(thing), "py_func") or hasattr(thing, "__wrapped__"):  # numba, functools.cache, staticmethod
-            return (getattr(thing, "py_func", None) or thing.__wrapped__,)
-        try:
-            reduced = thing.__reduce_ex__(4)
-        except Exception:
-            return ()  # cloudpickle will say that it cannot travel
-        if isinstance(reduced, str):
-            return (reduced,)
-        return (*reduced[:3], *(list(items or ()) for items in reduced[3:5]))
+            return [("", thing.fget), ("(setter)", thing.fset)]
+        if isinstance(thing, weakref.ref):
+            return [("", thing())]
+        if isinstance(thing, _LOCKS) or (isinstance(thing, io.IOBase) and (thing.closed or not thing.readable())):
+            return []  # nothing can be read from these
+        if isinstance(thing, functools.partial):
+            return [("", thing.func), ("args", thing.args), ("keywords", thing.keywords), *_attributes(thing)]
+        if type(thing).__module__.startswith("numba.") and "py_func" in getattr(thing, "__dict__", ()):
+            return [("", thing.py_func), ("(options)", sorted(map(repr, thing.targetoptions.items())))]
+        return _as_pickle_would(thing)
 
-    def _function_parts(self, function: types.FunctionType) -> tuple[Any, ...]:
-        cells = tuple(_contents(cell) for cell in function.__closure__ or ())
-        if not self._is_own(function.__module__):
-            return function.__module__, function.__qualname__, cells
-        used = tuple((name, function.__globals__.get(name)) for name in sorted(_global_names(function.__code__)))
-        return function.__code__, function.__defaults__, function.__kwdefaults__, cells, used
+    def _of_function(self, function: types.FunctionType) -> _Children:
+        code = function.__code__
+        yield from _attributes(function)
+        yield "(defaults)", (function.__defaults__, function.__kwdefaults__)
+        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+            yield name, cell.cell_contents if cell != types.CellType() else None
+        if is_library(code.co_filename):  # a closure that a library made
+            yield "(code)", (function.__globals__.get("__name__"), code.co_qualname)
+            return
+        yield "(code)", code
+        self._note_module(function.__globals__.get("__name__"))
+        for operation, name in sorted(_global_names(code)):
+            if operation != "IMPORT_NAME":
+                yield name, function.__globals__.get(name)
+            elif not is_library(getattr(sys.modules.get(name), "__file__", None)):
+                yield f"(import {name})", sys.modules[name]
 
-    def _is_own(self, module_name: str | None) -> bool:
-        module = sys.modules.get(module_name or "")
-        if module is None or module_name == "__main__":
-            return True
-        if is_library(getattr(module, "__file__", None)):
-            return False
-        self.own_modules.add(module)
-        return True
+    def _set(self, items: Any) -> str:
+        """Sorted, since the order of a set differs between processes."""
+        parts = [Description(item, "", self).parts for item in items]
+        is_unknown = any(UNKNOWN in each.values() for each in parts)
+        return UNKNOWN if is_unknown else f"set {sorted(map(repr, parts))}"
+
+    def _library_name(self, thing: Any) -> str:
+        """The name of a module, class or function that is installed; empty for anything else."""
+        if any(thing is generator for generator in _SEEDED):
+            return "a generator that each run seeds"
+        if isinstance(thing, types.ModuleType):
+            places = [vars(thing).get("__file__"), *vars(thing).get("__path__", ())]
+            return f"module {thing.__name__}" * (thing.__name__ != "__main__" and all(map(is_library, places)))
+        module, name = getattr(thing, "__module__", None), getattr(thing, "__qualname__", None)
+        if not callable(thing) or not isinstance(module, str) or not isinstance(name, str):
+            return ""
+        if module not in sys.modules or not self._library_name(sys.modules[module]):
+            return ""
+        found = functools.reduce(lambda owner, part: getattr(owner, part, None), name.split("."), sys.modules[module])  # type: ignore[arg-type,return-value]
+        is_built_in_type = isinstance(thing, type) and not thing.__flags__ & 1 << 9  # not made by a `class` statement
+        return f"{module}.{name}" * (found is thing or is_built_in_type)
+
+    def _note_module(self, name: str | None) -> None:
+        if name != "__main__" and name in sys.modules and not self._library_name(sys.modules[name]):
+            self.own_modules.add(sys.modules[name])
 
 
-def _public(namespace: Any) -> tuple[Any, ...]:
-    is_module = "__spec__" in namespace
-    skipped = {name for name in namespace if name.startswith("__")} if is_module else _NOT_BEHAVIOUR
-    return tuple((name, value) for name, value in namespace.items() if name not in skipped)
+def changed_parts(before: Mapping[str, str], after: Mapping[str, str]) -> list[str]:
+    return [name for name in before.keys() | after.keys() if before.get(name) != after.get(name)]
 
 
-def _contents(cell: types.CellType) -> Any:
-    try:
-        return cell.cell_contents
-    except ValueError:
-        return None
+def _as_pickle_would(thing: Any) -> _Children:
+    reducer = copyreg.dispatch_table.get(type(thing))
+    reduced = reducer(thing) if reducer else thing.__reduce_ex__(4)
+    if isinstance(reduced, str):  # a name, which says enough unless it is the name of the user's function inside
+        return [("", thing.__wrapped__ if hasattr(thing, "__wrapped__") else (type(thing), reduced))]
+    state, items, pairs = (*reduced[2:5], None, None, None)[:3]
+    contents = [*(items or ()), *(pairs or ())]
+    return [("(class)", reduced[:2]), ("", {} if state is None else state), ("(items)", contents)]
 
 
-def _global_names(code: types.CodeType) -> set[str]:
-    names = {op.argval for op in dis.get_instructions(code) if op.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+def _items(items: Any) -> _Children:
+    """Only objects get names of their own: a list of numbers, which may be a growing record, is one part."""
+    are_data = all(type(item) in (*_PLAIN, int) or isinstance(item, np.ndarray | np.generic) for item in items)
+    return [("" if are_data else str(at), item) for at, item in enumerate(items)]
+
+
+def _attributes(thing: Any) -> _Children:
+    return [(name, value) for name, value in vars(thing).items() if name not in _NOT_BEHAVIOUR]
+
+
+def _code(code: types.CodeType) -> tuple[str, _Children]:
+    """By its instructions, since a docstring moves the constants that the bytes refer to."""
+    instructions = list(dis.get_instructions(code))
+    steps = [(each.opname, None if each.opcode in dis.hasconst else each.argval) for each in instructions]
+    counts = code.co_argcount, code.co_kwonlyargcount, code.co_flags & _ARGUMENT_FLAGS
+    constants = [code.co_consts[each.arg or 0] for each in instructions if each.opcode in dis.hasconst]
+    return repr((counts, code.co_varnames, code.co_exceptiontable, steps)), [("", each) for each in constants]
+
+
+def _global_names(code: types.CodeType) -> set[tuple[str, str]]:
+    loads = ("LOAD_GLOBAL", "LOAD_NAME", "IMPORT_NAME")
+    names = {(each.opname, each.argval) for each in dis.get_instructions(code) if each.opname in loads}
     return names.union(*(_global_names(inner) for inner in code.co_consts if isinstance(inner, types.CodeType)))
+
+
+def _hash(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:20]

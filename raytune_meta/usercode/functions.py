@@ -4,9 +4,10 @@ import contextlib
 import functools
 import importlib
 import importlib.util
+import os
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
@@ -15,27 +16,40 @@ from typing import Any
 import cloudpickle
 
 from raytune_meta.errors import InputError, suggest
+from raytune_meta.usercode import watch
 from raytune_meta.usercode.bundle import Bundle
 from raytune_meta.usercode.describe import Description
+from raytune_meta.usercode.hashing import content_hash
 from raytune_meta.usercode.imports import is_library, module_files, with_siblings
+from raytune_meta.usercode.modules import Modules, is_taken
 from raytune_meta.util.fingerprint import digest
+
+_being_imported: list[str] = []
 
 
 @dataclass(frozen=True, eq=False)
 class UserFunction:
     name: str
     reference: str  # as a sweep file anywhere on this machine would name it
-    fingerprint: str
+    modules: Modules  # call the function only while these are active
+    files: Bundle | None = None  # the sweep's `files`
+    fingerprint: str = ""
+    code: Mapping[str, str] = field(default_factory=dict)  # a hash for each source file, or each value in a live object
+    key_in_0_1: str = ""
+
+    @property
+    def parts(self) -> dict[str, str]:
+        return {**self.code, **(self.files.parts if self.files else {})}
 
     def load(self) -> Callable[..., Any]:
         raise NotImplementedError
 
-    def active(self) -> contextlib.AbstractContextManager[None]:
-        """Call the function inside this, so that imports in its body find its siblings."""
-        return contextlib.nullcontext()
+    def state(self) -> Mapping[str, str]:
+        """For a live object, `code` as it is now."""
+        return {}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class _Installed(UserFunction):
     module: str
 
@@ -43,70 +57,60 @@ class _Installed(UserFunction):
         return _member(importlib.import_module(self.module), self.name)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class _InFile(UserFunction):
     file: Path
-    import_root: Path
     module: str | None  # its dotted name, when it was named as one and may use relative imports
     bundle: Bundle
 
     def load(self) -> Callable[..., Any]:
-        modules = self._modules()
-        name = self.module or f"_raytune_meta_user_{self.file.stem}"  # their `random.py` must not hide Python's
-        if name not in modules:
-            with self.active():
+        name = self._name
+        if name not in self.modules.loaded:
+            with watch.observing(self.modules.inputs), self.modules.active():
                 if self.module:
                     importlib.import_module(name)
-                else:
-                    _run_file(name, self.bundle.locate(self.file))
-                modules[name] = sys.modules[name]
-        return _member(modules[name], self.name)
-
-    @contextlib.contextmanager
-    def active(self) -> Iterator[None]:
-        # Two folders may each have a `utils.py`, and a notebook may have imported an older version of one.
-        modules, folder = self._modules(), str(self.bundle.locate(self.import_root))
-        hidden = {name: sys.modules.pop(name) for name in self._sibling_names if name in sys.modules}
-        sys.modules.update(modules)
-        sys.path.insert(0, folder)
-        bytecode_setting, sys.dont_write_bytecode = sys.dont_write_bytecode, True  # it misses edits within a second
-        try:
-            yield
-        finally:
-            sys.dont_write_bytecode = bytecode_setting
-            with contextlib.suppress(ValueError):
-                sys.path.remove(folder)
-            modules.update({name: sys.modules.pop(name) for name in self._sibling_names if name in sys.modules})
-            sys.modules.update(hidden)
-
-    def _modules(self) -> dict[str, ModuleType]:
-        return _LOADED.setdefault((self.import_root, self.bundle.fingerprint), {})
+                elif name not in sys.modules:
+                    self._run_file(name)
+                self.modules.loaded[name] = sys.modules[name]
+        return _member(self.modules.loaded[name], self.name)
 
     @functools.cached_property
-    def _sibling_names(self) -> set[str]:
-        paths = (self.bundle.root / name for name in self.bundle.files if name.endswith(".py"))
-        own = (path for path in paths if path.is_relative_to(self.import_root) and (self.module or path != self.file))
-        parts = [path.relative_to(self.import_root).with_suffix("").parts for path in own]
-        names = {".".join(path[:end]).removesuffix(".__init__") for path in parts for end in range(1, len(path) + 1)}
-        return names - sys.stdlib_module_names
+    def _name(self) -> str:
+        """Its own, by which joblib and numba's cache find it again; but their `random.py` must not hide Python's."""
+        stem = self.file.stem
+        return self.module or (
+            f"_raytune_meta_user_{stem.replace('.', '_')}" if is_taken(stem) or "." in stem else stem
+        )
+
+    def _run_file(self, name: str) -> None:
+        loader = self.modules.loader(name, self.bundle.locate(self.file))
+        spec = importlib.util.spec_from_file_location(name, loader.path, loader=loader)
+        assert spec is not None
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
 
 
-_LOADED: dict[tuple[Path, str], dict[str, ModuleType]] = {}
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class _Live(UserFunction):
     """Given as an object, by a script or a notebook."""
 
     function: Callable[..., Any] = field(repr=False)
+    role: str = ""  # the name that those of its parts start with
     own_modules: tuple[ModuleType, ...] = ()
 
     def load(self) -> Callable[..., Any]:
         return self.function
 
+    def state(self) -> Mapping[str, str]:
+        return Description(self.load(), self.role).parts
+
     def __reduce__(self) -> tuple[Any, ...]:
         registered = cloudpickle.list_registry_pickle_by_value()
-        modules = [module for module in self.own_modules if module.__name__ not in registered]
+        modules = [each for each in self.own_modules if each.__name__ in sys.modules.keys() - registered]
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
         try:
@@ -119,53 +123,73 @@ class _Live(UserFunction):
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)
-        return _Pickled, (self.name, self.reference, self.fingerprint, pickled)
+        common = {name: getattr(self, name) for name in (*UserFunction.__dataclass_fields__, "role")}
+        return functools.partial(_Pickled, **common, pickled=pickled), ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class _Pickled(UserFunction):
     pickled: bytes = field(repr=False)
+    role: str
 
     def load(self) -> Callable[..., Any]:
         return self._function
 
+    def state(self) -> Mapping[str, str]:
+        return Description(self.load(), self.role).parts if "_function" in vars(self) else self.code
+
     @functools.cached_property
     def _function(self) -> Callable[..., Any]:
-        return cloudpickle.loads(self.pickled)
+        with self.modules.active():
+            return cloudpickle.loads(self.pickled)
 
 
 def as_given(function: Callable[..., Any]) -> _Live:
-    """For runs that are neither stored nor sent anywhere, and so need no fingerprint."""
+    """For runs that are neither stored nor sent anywhere, and so need no description."""
     named = function.func if isinstance(function, functools.partial) else function
     name = getattr(named, "__name__", type(named).__name__).strip("<>")
     file = getattr(getattr(named, "__code__", None), "co_filename", "")
     reference = f"{Path(file).absolute() if file.endswith('.py') else getattr(named, '__module__', '__main__')}:{name}"
-    return _Live(name, reference, "", function)
+    return _Live(name, reference, Modules(None), function=function)
 
 
-def from_callable(function: Callable[..., Any], data_fingerprint: str = "") -> UserFunction:
-    description = Description(function)
-    fingerprint = digest(description.fingerprint, data_fingerprint)
-    return replace(as_given(function), fingerprint=fingerprint, own_modules=tuple(description.own_modules))
+def from_callable(function: Callable[..., Any], files: Bundle | None = None, role: str = "function") -> UserFunction:
+    """`role` tells the parts of one problem's functions apart."""
+    description = Description(function, role)
+    described = {"code": description.parts, "own_modules": tuple(description.own_modules), "role": role}
+    return replace(as_given(function), modules=Modules(None, files=files), files=files, **described)  # type: ignore[arg-type]
 
 
-def from_reference(reference: str, folder: Path, extra_files: Sequence[Path] = ()) -> UserFunction:
-    """Finds and imports `file.py:function` (relative to `folder`) or `package.module:function`."""
+def from_reference(
+    reference: str, folder: Path, files: Bundle | None = None, shared: dict[Any, Modules] | None = None
+) -> UserFunction:
+    """Finds and imports `file.py:function` (relative to `folder`) or `package.module:function`.
+
+    Functions from one file share its module if they are given the same `shared`.
+    """
     place, _, name = (part.strip() for part in reference.rpartition(":"))
     if not place or not name.replace(".", "_").isidentifier():
         raise InputError(f"`{reference}` does not name a function.\nWrite `file.py:function` or `module:function`.")
+    if place in _being_imported:
+        raise InputError(
+            f'Importing {place} starts this sweep again.\nPut the call under `if __name__ == "__main__":`, or give '
+            f"the function itself, `{name}`, in place of its name."
+        )
+    _being_imported.append(place)
     try:
         with contextlib.redirect_stdout(sys.stderr):
-            function = _find(place, name, folder, extra_files)
+            function = _find(place, name, folder, files, {} if shared is None else shared)
             function.load()
     except InputError:
         raise
     except (Exception, SystemExit) as error:
         raise InputError(f"`{place}` cannot be imported: {_cause(error)}\nMend that, and run again.") from None
+    finally:
+        _being_imported.pop()
     return function
 
 
-def _find(place: str, name: str, folder: Path, extra_files: Sequence[Path]) -> UserFunction:
+def _find(place: str, name: str, folder: Path, files: Bundle | None, shared: dict[Any, Modules]) -> UserFunction:
     if place.lower().endswith(".py"):
         file = (folder / Path(place.replace("\\", "/")).expanduser()).resolve()
         if not file.is_file():
@@ -178,21 +202,24 @@ def _find(place: str, name: str, folder: Path, extra_files: Sequence[Path]) -> U
             if is_library(origin := getattr(imported, "__file__", None)):
                 version = getattr(sys.modules[place.partition(".")[0]], "__version__", "")
                 source = Bundle.of(Path(origin).parent, [Path(origin)]).fingerprint if origin else ""
-                return _Installed(name, f"{place}:{name}", digest(place, name, str(version), source), place)
+                key, modules = digest(place, name, str(version), source), Modules(None, files=files)
+                return _Installed(name, f"{place}:{name}", modules, files, key, key_in_0_1=key, module=place)
             path = Path(str(origin)).resolve()
             root = path.parents[place.count(".") + (path.name == "__init__.py")]
             sources = list(module_files(root, place))
         file = sources[-1]
-    bundle = Bundle.of(root, [*extra_files, *(path for source in sources for path in with_siblings(source, root))])
-    fingerprint = digest(file.name, name, bundle.fingerprint)
-    return _InFile(name, f"{module or file}:{name}", fingerprint, file, root, module, bundle)
-
-
-def _run_file(name: str, file: Path) -> None:
-    spec = importlib.util.spec_from_file_location(name, file)
-    assert spec is not None
-    sys.modules[name] = module = importlib.util.module_from_spec(spec)
-    exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    own = {path: path.read_bytes() for source in sources for path in with_siblings(source, root)}
+    bundle = Bundle.of(root, [*own, *(files.root / each for each in files.files)] if files else own)
+    others = [data for path, data in own.items() if path != file]
+    code = {
+        f"code:{Path(os.path.relpath(path, root)).as_posix()}": content_hash(
+            path.name, data, used=name * (path == file), elsewhere=others
+        )
+        for path, data in own.items()
+    }
+    modules = shared.setdefault((root, bundle.fingerprint), Modules(root, bundle, files))
+    identity = digest(name), code, digest(file.name, name, bundle.fingerprint)
+    return _InFile(name, f"{module or file}:{name}", modules, files, *identity, file=file, module=module, bundle=bundle)
 
 
 def _member(module: ModuleType, name: str) -> Callable[..., Any]:

@@ -1,6 +1,7 @@
 """Which of a user's own files a Python file imports."""
 
 import ast
+import functools
 import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,9 +9,12 @@ from pathlib import Path
 _LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1])
 
 
+@functools.lru_cache(maxsize=2**14)
 def is_library(file: str | Path | None) -> bool:
     """Whether a module's file is installed code, which every worker is expected to have."""
     if file is None:
+        return True
+    if str(file).startswith("<frozen "):
         return True
     path = Path(file)
     return bool({"site-packages", "dist-packages"} & set(path.parts)) or any(map(path.is_relative_to, _LIBRARIES))

@@ -11,6 +11,7 @@ from raytune_meta.cluster import client, head_script
 from raytune_meta.cluster.submit import Submission, fetch_runs, pack, unpack
 from raytune_meta.spec import load_sweep
 from raytune_meta.store.folder import Folder
+from raytune_meta.sweep.reuse import Reuse
 from tests.cluster.sweeps import bits, files, stored
 from tests.support import SMALL, execute, write
 
@@ -86,7 +87,7 @@ def test_results_of_a_newer_format_are_not_fetched(head, tmp_path):
 
 def test_a_packed_sweep_names_no_class_that_pythons_keep_in_different_places(tmp_path):
     sweep = load_sweep(SMALL)
-    packed = pack(Submission(sweep, 3, retry_failed=False))
+    packed = pack(Submission(sweep, 3, Reuse()))
     assert b"pathlib" in pickle.dumps(sweep)
     assert b"pathlib" not in gzip.decompress(packed)
     back = unpack(packed)

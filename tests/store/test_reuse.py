@@ -61,7 +61,7 @@ def test_an_edit_or_a_new_label_of_an_own_problem_is_named(tmp_path, caplog):
         write(tmp_path / "m.py", f"def cost(x): return {value}")
         execute(file, tmp_path / "out", *assignments)
     edit, label = caplog.messages
-    assert "of cost changed" in edit
+    assert "because m.py changed" in edit
     assert "cost is now labelled beam" in label
 
 

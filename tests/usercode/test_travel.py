@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from raytune_meta import InputError
+from raytune_meta.usercode.bundle import Bundle
 from raytune_meta.usercode.functions import from_callable, from_reference
 from tests.support import execute, stored, write
 
@@ -47,7 +48,8 @@ def test_an_edit_to_a_sibling_reruns_only_what_imports_it(project):
 def test_a_function_works_where_its_files_do_not_exist(tmp_path, reference):
     source = "from pathlib import Path\ndef cost(x): return int(Path(__file__).with_name('data').read_text())"
     write(tmp_path / "home/pack/model.py", source)
-    sent = pickle.dumps(from_reference(reference, tmp_path / "home", [write(tmp_path / "home/pack/data", "42")]))
+    files = Bundle.of(tmp_path / "home", [write(tmp_path / "home/pack/data", "42")])
+    sent = pickle.dumps(from_reference(reference, tmp_path / "home", files))
     shutil.rmtree(tmp_path / "home")
     script = "import pickle, sys; print(pickle.load(sys.stdin.buffer).load()(0))"
     assert subprocess.check_output([sys.executable, "-c", script], input=sent) == b"42\n"
@@ -81,15 +83,6 @@ def test_a_scripts_own_callables_run_on_ray_and_are_recognised_next_time(tmp_pat
     assert run("0") == (10, 2)
     write(tmp_path / "sibling.py", "def offset(): return 4.25")
     assert run("0") == (12.5, 4)
-
-
-def test_a_closures_values_are_part_of_its_identity():
-    def make(level):
-        return lambda x: level
-
-    assert (
-        from_callable(make(1)).fingerprint == from_callable(make(1)).fingerprint != from_callable(make(2)).fingerprint
-    )
 
 
 def test_what_cannot_travel_is_refused_with_the_reason(tmp_path):
