@@ -1,0 +1,3 @@
+from benchmarks.calibration.synthetic import main
+
+main()
