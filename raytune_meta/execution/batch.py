@@ -3,7 +3,7 @@
 import functools
 import pickle
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import NamedTuple
 
 from raytune_meta.execution.sandbox import Sandbox
@@ -19,9 +19,9 @@ class Batch(NamedTuple):
 
 
 class Runner:
-    def __init__(self, workload: Workload, *, isolate_users_code: bool, environment: Mapping[str, str] = {}) -> None:
+    def __init__(self, workload: Workload, *, isolate_users_code: bool, sandbox: Sandbox | None = None) -> None:
         self._workload, self._isolate = workload, isolate_users_code
-        self._sandbox = Sandbox(workload, environment)
+        self._sandbox = sandbox or Sandbox(workload)
 
     def run(self, batch: Batch) -> Columns:
         """Does the batch's first runs: at least one, and all if time allows."""

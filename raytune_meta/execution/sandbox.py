@@ -6,7 +6,7 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -22,9 +22,11 @@ _STARTED = "started"
 
 
 class Sandbox:
-    def __init__(self, workload: Workload, environment: Mapping[str, str]) -> None:
-        """`environment` has variables to set unless the user has."""
-        self._workload, self._environment = workload, environment
+    def __init__(
+        self, workload: Workload, environment: Mapping[str, str] = {}, meanwhile: Callable[[], None] = lambda: None
+    ) -> None:
+        """`environment` has variables to set unless the user has. `meanwhile` is done while a child starts."""
+        self._workload, self._environment, self._meanwhile = workload, environment, meanwhile
         self._child: Child | None = None
 
     def perform(self, group: RunGroup, seed: int) -> Record:
@@ -44,6 +46,8 @@ class Sandbox:
             if is_new:
                 child.connection.send(self._workload)
             child.connection.send((group._replace(seeds=()), seed))
+            if is_new:
+                self._meanwhile()
             child.connection.recv()  # the clock starts once it has imported and compiled what the run needs
             start = time.perf_counter()
             if _answers(child, timeout):

@@ -14,6 +14,7 @@ class Version:
     parts: dict[str, str]  # a hash for each file and value that was known before any run
     reads: dict[str, str] = field(default_factory=dict)  # and for each further file that its runs were seen to use
     outputs: list[str] = field(default_factory=list)  # parts that the runs themselves change, which do not count
+    caveats: list[str] = field(default_factory=list)
     has_runs: bool = False
     is_retired: bool = False  # its runs are never reused
 

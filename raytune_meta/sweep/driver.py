@@ -109,8 +109,8 @@ def execute(
             summary = failure_summary(folder.read_sweep_data(files), folder)
             raise SweepError(f"The sweep was stopped early, because its first runs all failed alike.\n{summary}")
         work.close()
-        checks.after_running(first)
-        caveats = (*plan.caveats, *versions.caveats, *checks.caveats(), *work.caveats())
+        checks.after_running(first, work.seconds)
+        caveats = tuple(dict.fromkeys([*plan.caveats, *versions.caveats, *checks.caveats(), *work.caveats()]))
         if (work.done, caveats) != (plan.planned_runs, plan.caveats):  # an adaptive design may need fewer runs
             folder.write_plan(plan._replace(planned_runs=work.done, caveats=caveats), files)
         folder.drop_earlier_plan()
@@ -152,7 +152,7 @@ class _Work:
         self._executor: Executor | None = None
         self._any_succeeded = False
         self._too_slow = 0  # stored runs that the present time-out would have stopped
-        self.done, self.has_run = 0, False
+        self.done, self.seconds, self.has_run = 0, 0.0, False
 
     def complete(self, this_round: Round, retry_failed: bool) -> bool:
         """Runs what the round lacks. Returns False if it gave up because every run fails."""
@@ -175,6 +175,7 @@ class _Work:
                     self._versions.observe(*finished)
                     self._files.append(this_round.rows(*finished))
                     self.done += len(finished.columns["status"])
+                    self.seconds += finished.columns["seconds"].sum()
                     self._any_succeeded |= "ok" in finished.columns["status"]
                     if not self._any_succeeded and early_stop.should_stop(*finished) and self.done < end:
                         return False

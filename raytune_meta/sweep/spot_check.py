@@ -16,11 +16,13 @@ import pandas as pd
 
 from raytune_meta.analysis.wording import listing
 from raytune_meta.execution.batch import Runner
+from raytune_meta.execution.sandbox import Sandbox
 from raytune_meta.runs.base import Algorithm, RunGroup
 from raytune_meta.runs.objective import Handling, Objective, Outcome
 from raytune_meta.runs.workload import Record, Workload
 from raytune_meta.store.runs import RunFiles
 from raytune_meta.sweep.plan import Round
+from raytune_meta.sweep.results import import_writers
 from raytune_meta.sweep.versions import Tracked, Versions
 
 _CHEAP_SECONDS = 0.25  # a longer run is never replayed
@@ -59,9 +61,9 @@ class SpotCheck:
         algorithms = (*workload.algorithms, _Evaluate())
         checking = dataclasses.replace(workload, algorithms=algorithms, timeout=timeout, reports_state=True)
         as_on_ray = {} if in_process else {"OMP_NUM_THREADS": "1"}  # other threads could give other bits
-        self._runner = Runner(checking, isolate_users_code=False, environment=as_on_ray)
+        self._runner = Runner(checking, isolate_users_code=False, sandbox=Sandbox(checking, as_on_ray, import_writers))
         self._workload, self._versions, self._files = workload, versions, files
-        self._repeats, self._spent = versions.record.repeats, 0.0
+        self._repeats, self._spent, self._has_started = versions.record.repeats, 0.0, False
 
     def before_reuse(self, stored: Round) -> bool:
         """Retires the code that no longer gives its stored results, and returns whether there was any."""
@@ -82,13 +84,12 @@ class SpotCheck:
         self._versions.retire(changed, f"a spot check found that {names} no longer gives the stored results")
         return bool(changed)
 
-    def after_running(self, done: Round) -> None:
+    def after_running(self, done: Round, seconds_run: float) -> None:
         """Finds out whether new code repeats, and so whether it can be checked in future."""
-        samples = list(self._samples(done))
-        allowance = max(_ALLOWANCE_SECONDS, _SHARE_OF_WORK * self._files.lookup(done.keys)["seconds"].to_numpy().sum())
-        self._spent = 0.0
-        for sample in samples:
-            if self._spent > allowance:
+        allowance = max(_ALLOWANCE_SECONDS, _SHARE_OF_WORK * seconds_run)
+        end = allowance + (self._spent if seconds_run else 0.0)
+        for sample in self._samples(done):
+            if self._spent > end:
                 break
             if sample.problem.version.key not in self._repeats and self._can_evaluate(sample, allowance / 2):
                 values = [self._evaluate(sample, shift) for shift in (0, 1)]
@@ -177,7 +178,8 @@ class SpotCheck:
     def _perform(self, group: RunGroup, seed: int) -> Record:
         start = time.perf_counter()
         record = self._runner.performer(group)(group, seed)
-        self._spent += time.perf_counter() - start if self._spent else record.seconds  # a start-up is not counted
+        self._spent += time.perf_counter() - start if self._has_started else 0.0  # the first pays for imports
+        self._has_started = True
         self._versions.set_aside(group.algorithm, group.problem, record.changed_state)
         return record
 

@@ -48,7 +48,6 @@ class Versions:
         self._folder, self._base, self._declared = folder, sweep.surroundings.folder, sweep.surroundings.files
         self._results = folder.path.absolute()
         self.record, self._saved = folder.read_code_record(), ""
-        self.caveats: list[str] = []
         last = folder.last_plan()
         self._is_from_0_1 = last is not None and not last.fingerprints
         names = [(each.label, 0) for each in sweep.info.algorithms], [(p.label, p.dim) for p in sweep.info.problems]
@@ -62,12 +61,18 @@ class Versions:
             )
         )
         if reuse.rerun:
-            self.retire(self.algorithms, "`--rerun` was given")
+            self.retire(
+                self.algorithms + [each for each in self.problems if not each.code.is_built_in], "`--rerun` was given"
+            )
 
     @property
     def keys(self) -> dict[str, list[str]]:
         both = {"algorithms": self.algorithms, "problems": self.problems}
         return {name: [each.version.key for each in tracked] for name, tracked in both.items()}
+
+    @property
+    def caveats(self) -> list[str]:
+        return [text for each in self.algorithms + self.problems for text in each.version.caveats]
 
     def retire(self, changed: Sequence[Tracked], reason: str) -> None:
         """Gives these a new version, so that their runs are done again."""
@@ -146,7 +151,7 @@ class Versions:
                     "No run of the changed file was stored. Run the sweep again, in a new process: it redoes the runs "
                     f"of {owner.label}, unless you put the file back or give `--keep-stored`."
                 )
-            self.caveats.append(
+            version.caveats.append(
                 f"{_shown(name)} changed during the sweep, and is taken for an output of {owner.label}. "
                 "If it is an input, runs have used different versions of it: redo them with `--rerun`."
             )
@@ -160,6 +165,7 @@ class Versions:
             version = Version(code.fingerprint, last_key, dict(code.parts), has_runs=True)
             if last is not None:
                 version.reads, version.outputs = {name: self._now(name) for name in last.reads}, list(last.outputs)
+                version.caveats = list(last.caveats)
             self.record.versions.append(version)
         tracked = Tracked(label, code, version or self._add(code))
         if last_key not in (None, tracked.version.key):
