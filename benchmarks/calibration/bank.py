@@ -24,7 +24,7 @@ from raytune_meta.runs.objective import Budget
 from raytune_meta.scoring.response import Outcomes, responses
 from tests.analysis.synthetic import make_study
 
-_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "raytune-meta-calibration"
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "raytune-meta-calibration"
 
 
 class Truth(NamedTuple):
@@ -109,7 +109,7 @@ class Bank:
     def _load(self):
         scenario, module = self.scenario, load_algorithm(self.scenario.algorithm).module
         known_by = repr((dataclasses.astuple(scenario), module.REVISION))
-        file = _CACHE / f"{scenario.name}-{hashlib.sha256(known_by.encode()).hexdigest()[:12]}.npy"
+        file = CACHE / f"{scenario.name}-{hashlib.sha256(known_by.encode()).hexdigest()[:12]}.npy"
         if not file.exists():
             budget = Budget(evaluations=scenario.evaluations)
 
@@ -120,7 +120,7 @@ class Bank:
                 return [(run.best_value, run.violation) for run in runs]
 
             runs = np.array([results(*values.items()) for values in self._configurations()])
-            _CACHE.mkdir(parents=True, exist_ok=True)
+            CACHE.mkdir(parents=True, exist_ok=True)
             np.save(partial := file.with_suffix(f".{os.getpid()}.npy"), runs)
             partial.replace(file)
         return np.moveaxis(np.load(file), -1, 0).copy()

@@ -22,11 +22,11 @@ def analyse(data: SweepData) -> Findings:
     """Analyses the runs that have finished so far. `analysis.findings` describes the tables of the result."""
     sweep, design, run_index = data.info, design_of(data.info), index_runs(data)
     response, scales = responses(sweep, run_index, data.traces)
-    all_effects = find_sensitivity(data, run_index, response)
+    all_effects = find_sensitivity(data, run_index, response, scales)
 
-    tables = {"summary": summarise(data, run_index), "sensitivity": sensitivity_table(sweep, all_effects, scales)}
+    tables = {"summary": summarise(data, run_index), "sensitivity": sensitivity_table(sweep, all_effects)}
     statements = caveats(data, run_index, scales, all_effects) + sensitivity_statements(sweep, all_effects, scales)
-    optional = {"levels": levels_table(sweep, all_effects, scales)}
+    optional = {"levels": levels_table(sweep, all_effects)}
     if design.lists_levels:
         optional["success"] = success_table(data, run_index)
     if len(data.runs):

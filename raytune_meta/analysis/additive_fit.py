@@ -9,7 +9,7 @@ from raytune_meta.analysis.cube import Estimate, ResponseCube, noise_estimate, v
 from raytune_meta.analysis.inference import NEGLIGIBLE, mean_test, simes
 from raytune_meta.analysis.jackknife import cross, group_starts, point_mean, ratio, seed_variance
 from raytune_meta.model import Factor
-from raytune_meta.util.arrays import Floats
+from raytune_meta.util.arrays import Floats, Ints
 
 _GROUPS = 32
 _MOST_TERMS = 12  # cosines for each factor: they hold 96 % of a sharp step's variance, and more of anything smoother
@@ -55,7 +55,7 @@ def additive_estimates(cube: ResponseCube) -> list[Estimate]:
         fitted = coefficients[:, 0, block]
         bias = np.maximum(inflation[name][0] * unexplained[:, 0, 0], 0.0)
         bias += fitted.var(axis=2, ddof=1).sum(axis=1) / seeds if seeds > 1 else 0.0
-        tests = [_main_effect_test(values, design, projection, block) for values in (cube.y, cube.ranks)]
+        tests = [_main_effect_test(values, design, projection, block, cube.copies) for values in (cube.y, cube.ranks)]
         share = ratio(variances[name], total).mean(axis=0)
         interval = variance_interval(share, bias, total, problems * fitted.shape[1], tests[0])
         estimates.append(Estimate(name, "variance_share", *interval, float(simes(*tests))))
@@ -94,7 +94,7 @@ def _whitening(factor: Factor, terms: int) -> tuple[Floats, Floats]:
     return curves.mean(axis=0), directions[:, kept] / np.sqrt(variances[kept])
 
 
-def _main_effect_test(y: Floats, design: Floats, projection: Floats, block: slice) -> float:
+def _main_effect_test(y: Floats, design: Floats, projection: Floats, block: slice, copies: Ints) -> float:
     """The p-value of a main effect: the larger of those against the scatter of points and of seeds."""
     problems, points, seeds = y.shape
     strengths, directions = np.linalg.eigh(projection[block] @ projection[block].T)
@@ -107,8 +107,11 @@ def _main_effect_test(y: Floats, design: Floats, projection: Floats, block: slic
     means = y.mean(axis=2)
     leverage = np.einsum("ct,tc->c", design, projection)
     residuals = (means - means @ projection.T @ design.T) / np.sqrt(np.maximum(1 - leverage, 0.01))
+    squares = np.square(residuals).sum(axis=0)
+    if seeds == 1 and copies.max() > 1:  # the copies of a point share one run's noise, which the fit may absorb
+        squares = np.where(copies > 1, copies * np.maximum(squares, np.average(squares, weights=1 / copies)), squares)
     # Box's approximation, with a sandwich variance since interactions scatter some points more than others.
-    scatter = (axes * np.square(residuals).sum(axis=0)) @ axes.T
+    scatter = (axes * squares) @ axes.T
     by_points = 0.0
     if np.trace(scatter) > NEGLIGIBLE**2 * signal:
         df = np.trace(scatter) ** 2 / np.square(scatter).sum() * _independent_problems(residuals, design.shape[1])

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from raytune_meta.analysis.effects import ProblemEffects
 from raytune_meta.analysis.estimators import ESTIMATORS
 from raytune_meta.analysis.findings import Statement
 from raytune_meta.analysis.run_index import RunIndex
-from raytune_meta.analysis.sensitivity import ProblemEffects
 from raytune_meta.analysis.wording import counted, listing, problem_name
 from raytune_meta.designs import DESIGNS, design_of
 from raytune_meta.model import SweepData, SweepInfo

@@ -1,6 +1,6 @@
 """Arranges one algorithm's responses as an array without gaps: problems by points by seeds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from raytune_meta.analysis.jackknife import Interval, cross, point_mean, ratio, 
 from raytune_meta.analysis.run_index import RunIndex
 from raytune_meta.model import Factor
 from raytune_meta.util.arrays import Flags, Floats, Ints, midranks
+
+NO_SIGNAL = "the mean response does not vary beyond noise, so there is no variance to share out"
 
 
 class Estimate(NamedTuple):
@@ -26,15 +28,21 @@ class Estimate(NamedTuple):
     first: str = ""
     second: str = ""
     note: str = ""
+    fit: float = np.nan  # the cross-validated R² of the surrogate that it comes from
+    # Not in the table: the effect as a share of the variance between runs, whatever the measure, and its upper limit.
+    share: float = np.nan
+    most_share: float = np.nan
 
 
 @dataclass(frozen=True)
 class ResponseCube:
     factors: tuple[Factor, ...]
-    points: pd.DataFrame  # `params_NAME` and `design_TAG` of each point
+    points: pd.DataFrame  # `configuration`, `params_NAME` and `design_TAG` of each point
     response: Floats  # (problems, points, seeds)
     slots: int = 1  # points come in sets of this many, which were drawn together
     dropped: int = 0  # sets left out because one of their points has no finished run
+    margins: tuple[float, ...] = (0.0,)  # of each problem, in the response's units
+    problems_in_sweep: int = 1  # counted for each algorithm; they share the time that a surrogate may take
 
     @property
     def seeds(self) -> int:
@@ -57,8 +65,31 @@ class ResponseCube:
     def ranks(self) -> Floats:
         return np.stack([(midranks(block) - 0.5) / block.size - 0.5 for block in self.response])
 
+    @cached_property
+    def relative_margin(self) -> float:
+        """The margin in the units of `y`."""
+        spread = self.spread.ravel()
+        return float(
+            np.mean(np.minimum(self.margins, 1e3 * np.minimum(spread, 1e300)) / np.where(spread > 0, spread, 1.0))
+        )
+
+    @cached_property
+    def configuration(self) -> Ints:
+        """Numbers the distinct points. A sample can draw one many times, as when a factor is inactive."""
+        codes = np.column_stack([pd.factorize(self.column(factor))[0] for factor in self.factors])
+        return np.unique(codes, axis=0, return_inverse=True)[1].ravel()
+
+    @property
+    def copies(self) -> Ints:
+        """How often each point was drawn."""
+        return np.bincount(self.configuration)[self.configuration]
+
+    @property
+    def first_copies(self) -> Flags:
+        return ~pd.Index(self.configuration).duplicated()
+
     def take(self, points: Ints | Flags) -> "ResponseCube":
-        return ResponseCube(self.factors, self.points.iloc[points], self.response[:, points])
+        return replace(self, points=self.points.iloc[points], response=self.response[:, points])
 
     def by_set(self, values: Floats) -> Floats:
         """Reshapes (problems, points, seeds) to (problems, sets, slots, seeds)."""
@@ -71,11 +102,14 @@ class ResponseCube:
 def gather(
     described: pd.DataFrame, run_index: RunIndex, response: Floats, rows: Ints, factors: tuple[Factor, ...], slots: int
 ) -> ResponseCube | None:
-    """The largest full block found among these rows, which is all of them once a sweep has finished."""
+    """The largest full block found among these rows, which is all of them once a sweep has finished.
+
+    A point that was drawn several times is there as often, which gives it its weight.
+    """
     if slots > 1:
         sets, slot = (described[tag].iloc[rows].to_numpy(np.intp) for tag in ("design_base", "design_slot"))
     else:
-        sets, slot = run_index.point[rows], np.zeros(len(rows), np.intp)
+        sets, slot = described["configuration"].to_numpy(np.intp)[rows], np.zeros(len(rows), np.intp)
     problem, sets, seed = (
         np.unique(x, return_inverse=True)[1] for x in (run_index.problem[rows], sets, run_index.run[rows])
     )

@@ -8,7 +8,11 @@ import numpy as np
 from raytune_meta.analysis import factorial
 from raytune_meta.analysis.additive_fit import additive_estimates
 from raytune_meta.analysis.cube import Estimate, ResponseCube
+from raytune_meta.analysis.grid_totals import grid_totals
+from raytune_meta.analysis.levels import MOST_LISTED
+from raytune_meta.analysis.resolution import values_of
 from raytune_meta.analysis.sobol_morris import morris_estimates, sobol_estimates
+from raytune_meta.analysis.surrogate_totals import surrogate_totals
 from raytune_meta.util.arrays import Floats
 
 
@@ -16,6 +20,7 @@ class Estimator(NamedTuple):
     estimate: Callable[[ResponseCube], list[Estimate]]
     sentence: str  # for the methods paragraph
     measures: tuple[str, ...] = ("variance_share",)  # reported for each parameter
+    totals: Callable[[ResponseCube], list[Estimate]] | None = None  # adds total indices to main effects
     sampled: bool = True  # the points are a sample, so their scatter adds to the error
     needs_repeats: bool = False  # with a single run, seed noise inflates its measures
     # For each factor, each point's weight in the mean response at that factor's levels.
@@ -26,7 +31,8 @@ _ANOVA = "an analysis of variance with seeds as blocks (Huynh-Feldt F test)"
 ESTIMATORS = {
     "grid_anova": Estimator(
         factorial.grid_estimates,
-        f"Variance shares of parameters and their pairs come from {_ANOVA}.",
+        f"Variance shares of parameters and their pairs, and total indices, come from {_ANOVA}.",
+        totals=grid_totals,
         sampled=False,
         weights=lambda cube: [factorial.grid_weights(factorial.level_codes(cube))] * len(cube.factors),
     ),
@@ -38,7 +44,10 @@ ESTIMATORS = {
     ),
     "additive_fit": Estimator(
         additive_estimates,
-        "Variance shares come from an additive fit of cosine series, tested against the scatter of points and seeds.",
+        "Variance shares come from an additive fit of cosine series, tested against the scatter of points and seeds. "
+        "Total indices are those of a Gaussian process (Matérn 5/2), checked by leave-one-out cross-validation; a "
+        "kernel test of its residuals decides whether a parameter acts through interactions.",
+        totals=surrogate_totals,
     ),
     "sobol_indices": Estimator(
         sobol_estimates,
@@ -56,10 +65,11 @@ ESTIMATORS = {
 
 
 def fit_to_points(estimator: Estimator, cube: ResponseCube) -> tuple[Estimator, ResponseCube]:
-    """Trims an unfinished grid to a full one, and treats a sample that has met every combination as a grid."""
+    """Trims an unfinished grid to a full one. A sample that has met every combination of a few values is a grid."""
     grid = ESTIMATORS["grid_anova"]
     if estimator is grid:
         return grid, factorial.full_grid_within(cube)
-    discrete = all(factor.levels is not None or factor.kind == "int" for factor in cube.factors)
-    is_grid = estimator is ESTIMATORS["additive_fit"] and discrete and factorial.is_full_grid(cube)
-    return grid if is_grid else estimator, cube
+    few = all(factor.kind == "categorical" or values_of(factor) <= MOST_LISTED for factor in cube.factors)
+    if estimator is ESTIMATORS["additive_fit"] and few and factorial.is_full_grid(once := cube.take(cube.first_copies)):
+        return grid, once
+    return estimator, cube

@@ -25,17 +25,22 @@ def grid_estimates(cube: ResponseCube) -> list[Estimate]:
     codes = level_codes(cube)
     weights = grid_weights(codes)
     varied = [j for j in range(len(cube.factors)) if codes[:, j].max() > 0]
-    pairs = [(i, j) for i, j in itertools.combinations(varied, 2) if not _governs(cube.factors, i, j)]
+    pairs = [(i, j) for i, j in itertools.combinations(varied, 2) if j not in dependants(cube.factors, i)]
     terms = []
     for term in [*((j,) for j in varied), *pairs]:
         active = (codes[:, term] >= 0).all(axis=1)
         if active.any():
             terms.append(_term(cube, term, codes, weights * active))
+    return _estimates(cube, terms, *grid_variances(cube, weights))
+
+
+def grid_variances(cube: ResponseCube, weights: Floats) -> tuple[Floats, Floats]:
+    """Replicates of the variance of the mean response, and of that due to seeds."""
     centred = cube.y - np.einsum("c,pcs->ps", weights, cube.y)[:, None]
     signal, noise = (
         np.einsum("c,pcs->ps", weights, x)[:, None] for x in (cross(centred, centred), seed_variance(cube.y))
     )
-    return _estimates(cube, terms, signal, noise)
+    return signal, noise
 
 
 def oat_estimates(cube: ResponseCube) -> list[Estimate]:
@@ -95,10 +100,13 @@ def cell_means(values: Floats, cells: Ints, weights: Floats) -> Floats:
     return sums / np.add.reduceat(weights[order], starts)[:, None]
 
 
-def _governs(factors: tuple[Factor, ...], i: int, j: int) -> bool:
-    """Whether factor i decides if factor j is active."""
-    parents = [k for k, factor in enumerate(factors) if factor.name in factors[j].when]
-    return i in parents or any(_governs(factors, i, k) for k in parents)
+def dependants(factors: tuple[Factor, ...], parent: int) -> list[int]:
+    """The factors whose being active depends on this one, directly or through others."""
+    found = [parent]
+    for j, factor in enumerate(factors):
+        if any(factors[k].name in factor.when for k in found):
+            found.append(j)
+    return found[1:]
 
 
 def _term(cube: ResponseCube, term: tuple[int, ...], codes: Ints, weights: Floats) -> _Term:

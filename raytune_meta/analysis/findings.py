@@ -10,8 +10,9 @@ summary         algorithm, problem, dim, params_NAME..., runs, failed, mean, std
                 (a share of `runs`) if any problem is constrained. A row for each distinct configuration and
                 problem; `failed` is part of `runs`; the statistics are of the feasible runs' `best_value`.
 sensitivity     algorithm, problem, dim, parameter, measure, value, low, high, p_value, verdict, p_adjusted,
-                response, first, second, note. `parameter` is a name, an interaction "a:b" (only then are `first`
-                and `second` set, to a and b), or "(noise)", which has no verdict.
+                response, first, second, note, fit. `parameter` is a name, an interaction "a:b" (only then are `first`
+                and `second` set, to a and b), or "(noise)", which has no verdict. `fit` is the cross-validated R²
+                of the surrogate that a `total` comes from.
 levels          algorithm, problem, dim, parameter, level, position, runs, mean, low, high, p_adjusted, verdict,
                 response. The mean response at each value of a parameter, or in each bin of a sampled range.
                 `level` is text; `position` places it on an axis (missing if categorical); `verdict` is "best",

@@ -1,20 +1,32 @@
 """Estimates the mean response at each value of a factor, and tests which values are worse than the best."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+import pandas as pd
+from scipy.special import chdtrc, stdtrit
 
 from raytune_meta.analysis.binning import bin_values
 from raytune_meta.analysis.cube import ResponseCube
 from raytune_meta.analysis.factorial import cell_means
 from raytune_meta.analysis.inference import NEGLIGIBLE, above_zero, holm, rows_above_zero, simes
-from raytune_meta.analysis.jackknife import t_quantile
+from raytune_meta.analysis.resolution import unseen
 from raytune_meta.model import Factor
-from raytune_meta.util.arrays import Floats, Ints
+from raytune_meta.util.arrays import Flags, Floats, Ints
 
 _BINS = 5
-_MOST_LISTED = 10  # a sampled factor with more numbers than this is cut into bins
+MOST_LISTED = 10  # a sampled factor with more numbers than this is cut into bins
+
+
+class Sample(NamedTuple):
+    responses: Floats  # (problems, points, seeds)
+    weights: Floats  # of the points
+
+    def share(self, low: float, high: float) -> float:
+        """The weighted share of runs whose response is above `low` and at most `high`."""
+        inside = (low < self.responses) & (self.responses <= high)
+        return float(np.average(inside.mean(axis=(0, 2)), weights=self.weights))
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,7 @@ class Levels:
     p_adjusted: Floats  # of being worse than the best; NaN if that cannot be tested
     best: int
     worst: int
-    medians: tuple[float, float]  # of the response, at the best and at the worst
+    extremes: tuple[Sample, Sample]  # the runs at the best and at the worst
 
 
 def compare_levels(cube: ResponseCube, factor: Factor, weights: Floats, sampled: bool) -> Levels | None:
@@ -37,7 +49,7 @@ def compare_levels(cube: ResponseCube, factor: Factor, weights: Floats, sampled:
     weights = weights * cube.column(factor).notna().to_numpy()
     counted = weights > 0
     codes = np.zeros(len(weights), np.intp)
-    most = _MOST_LISTED if sampled else np.inf
+    most = MOST_LISTED if sampled else np.inf
     codes[counted], labels, position = bin_values(factor, cube.column(factor)[counted], most, _BINS)
     if len(labels) < 2:
         return None
@@ -45,28 +57,55 @@ def compare_levels(cube: ResponseCube, factor: Factor, weights: Floats, sampled:
     mean = means.mean(axis=1)
     best, worst = int(mean.argmin()), int(mean.argmax())
 
-    variance, df, p_values = np.zeros(len(mean)), np.inf, np.full(len(mean), np.nan)
-    runs = np.bincount(codes[counted]) * len(cube.y) * cube.seeds
-    if cube.seeds > 1 and (not sampled or _seeds_disagree(cube.y[:, counted], means, runs)):
-        variance, df = means.var(axis=1, ddof=1) / cube.seeds, cube.seeds - 1
-        by_mean = np.clip(2 * rows_above_zero(means - means[best]), 2.0 ** (1 - runs - runs[best]), 1.0)
-        p_values = simes(by_mean, _signs_above_zero(rank_means - rank_means[best]))
+    drawn = np.bincount(codes[counted]) * len(cube.y) * cube.seeds
+    first = ~pd.Index(cube.configuration[counted]).duplicated()
+    runs = np.bincount(codes[counted][first]) * len(cube.y) * cube.seeds
+    variance, df, p_values = np.zeros(len(mean)), np.full(len(mean), cube.seeds - 1.0), np.full(len(mean), np.nan)
+    if cube.seeds > 1:
+        variance = means.var(axis=1, ddof=1) / cube.seeds
+        if not sampled or (drawn > 2 * runs).any() or _seeds_disagree(cube.y[:, counted], means, drawn):
+            by_mean = np.clip(2 * rows_above_zero(means - means[best]), 2.0 ** (1 - runs - runs[best]), 1.0)
+            p_values = simes(by_mean, _signs_above_zero(rank_means - rank_means[best]))
     if sampled:
-        influences = _set_influences(cube, codes[counted], np.flatnonzero(counted), mean)
-        df_points = max(np.count_nonzero(influences, axis=0).min() - 1, 1)
-        by_points = above_zero(mean - mean[best], np.square(influences - influences[:, [best]]).sum(axis=0), df_points)
-        p_values = np.fmax(p_values, np.minimum(2 * by_points, 1.0))
-        between = np.square(influences).sum(axis=0)
-        df = min(df, df_points) if variance.sum() > between.sum() else df_points
-        variance = np.maximum(variance, between)
+        influences, df_points = _set_influences(cube, codes[counted], np.flatnonzero(counted), mean)
+        repeated = _noise_of_copies(cube, codes[counted], counted, mean)
+        of_gaps = np.square(influences - influences[:, [best]]).sum(axis=0) + repeated + repeated[best]
+        p_values = np.fmax(p_values, np.minimum(2 * above_zero(mean - mean[best], of_gaps, df_points), 1.0))
+        between = np.square(influences).sum(axis=0) + repeated
+        # Independent noise shows in the points' scatter, with more degrees of freedom; what a seed shares does not.
+        shared = chdtrc(df, df * variance / np.maximum(between, NEGLIGIBLE**2)) < 0.25
+        variance, df = np.where(shared, variance, between), np.where(shared, np.minimum(df, df_points), df_points)
+    p_values[mean - mean[best] <= cube.relative_margin] = np.nan if np.isnan(p_values).all() else 1.0
     p_values[best] = np.nan
-    margin = t_quantile(df) * np.sqrt(variance) if np.isfinite(df) else np.full(len(mean), np.nan)
+    margin = np.maximum(stdtrit(df, 0.975) * np.sqrt(variance), _unseen_shift(cube, runs))
+    margin[margin < NEGLIGIBLE] = np.nan  # nothing varied, so nothing gives the interval a size
 
     if len(cube.y) == 1:
         mean, margin = cell_means(cube.response, codes, weights)[0].mean(axis=1), margin * cube.spread.item()
-    at_best, at_worst = (cube.response[:, counted & (codes == level)] for level in (best, worst))
-    medians = float(np.median(at_best)), float(np.median(at_worst))
-    return Levels(labels, position, runs, mean, margin, holm(p_values), best, worst, medians)
+    at_best, at_worst = (counted & (codes == level) for level in (best, worst))
+    extremes = (
+        Sample(cube.response[:, at_best], weights[at_best]),
+        Sample(cube.response[:, at_worst], weights[at_worst]),
+    )
+    return Levels(labels, position, runs, mean, margin, holm(p_values), best, worst, extremes)
+
+
+def _unseen_shift(cube: ResponseCube, runs: Ints) -> Floats:
+    """How far each level's mean could move through outcomes that its seeds have not shown, but others' have."""
+    if cube.seeds == 1:
+        return np.zeros(len(runs))
+    noise = float(cube.y.var(axis=2, ddof=1).mean())
+    scatter = np.sqrt(noise) if noise > NEGLIGIBLE**2 else cube.y.std()
+    return unseen(cube.seeds) * scatter * np.sqrt(cube.seeds / runs)
+
+
+def _noise_of_copies(cube: ResponseCube, codes: Ints, counted: Flags, mean: Floats) -> Floats:
+    """The variance that one run adds to a level's mean by standing for all the copies of its point."""
+    if cube.seeds > 1:
+        return np.zeros(len(mean))
+    copies = cube.copies[counted]
+    scatter = np.average(np.square(cube.y.mean(axis=(0, 2))[counted] - mean[codes]), weights=1 / copies)
+    return scatter * np.bincount(codes, copies - 1) / np.square(np.bincount(codes))
 
 
 def _seeds_disagree(y: Floats, means: Floats, runs: Ints) -> bool:
@@ -78,14 +117,15 @@ def _seeds_disagree(y: Floats, means: Floats, runs: Ints) -> bool:
     return bool(noise > NEGLIGIBLE**2 and chdtrc((len(means) - 1) * (seeds - 1), scatter / noise) < 0.05)
 
 
-def _set_influences(cube: ResponseCube, codes: Ints, points: Ints, mean: Floats) -> Floats:
-    """How far each independently drawn set of points moves each level's mean, as (sets, levels)."""
+def _set_influences(cube: ResponseCube, codes: Ints, points: Ints, mean: Floats) -> tuple[Floats, int]:
+    """How far each set of points moves each level's mean, as (sets, levels); and the degrees of freedom."""
     sizes = np.bincount(codes)
     influence = (cube.y.mean(axis=(0, 2))[points] - mean[codes]) / np.sqrt(sizes * np.maximum(sizes - 1, 1))[codes]
     sets = cube.y.shape[1] // cube.slots
     influences = np.zeros((sets, len(mean)))
     np.add.at(influences, (points // cube.slots, codes), influence)
-    return influences
+    members = np.bincount(np.unique(points // cube.slots * len(mean) + codes) % len(mean))
+    return influences, max(int(members.min()) - 1, 1)
 
 
 def _signs_above_zero(differences: Floats) -> Floats:

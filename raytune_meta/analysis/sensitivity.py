@@ -1,64 +1,54 @@
 """Finds which parameters matter, on each problem and on all together, as one family of tests."""
 
 import dataclasses
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis.cube import Estimate, ResponseCube, gather
+from raytune_meta.analysis.cube import NO_SIGNAL, Estimate, ResponseCube, gather
+from raytune_meta.analysis.effects import ProblemEffects
 from raytune_meta.analysis.estimators import ESTIMATORS, Estimator, fit_to_points
 from raytune_meta.analysis.findings import ALL, BEST, EFFECT, NO_EFFECT, NOISE, NOT_TOLD_APART, WORSE
 from raytune_meta.analysis.inference import holm
-from raytune_meta.analysis.levels import Levels, compare_levels
+from raytune_meta.analysis.levels import compare_levels
+from raytune_meta.analysis.resolution import allow_for_unseen, difference, tie_within_margin, values_of
 from raytune_meta.analysis.run_index import RunIndex, table
 from raytune_meta.analysis.sobol_morris import LEAST_SETS
+from raytune_meta.analysis.surrogate_totals import PAIR, pooled_totals
 from raytune_meta.designs import design_of
-from raytune_meta.model import Factor, SweepData, SweepInfo
+from raytune_meta.model import SweepData, SweepInfo
 from raytune_meta.scoring.response import Scale
 from raytune_meta.util.arrays import Floats, Ints, rows_by
 
 TIED, TOO_FEW = "every run gave the same result", "too few finished runs to estimate this"
+ONE_VALUE, _ALONE = "it takes only one value", "nothing else varies, so this is 1 by definition"
 
 
-@dataclass
-class ProblemEffects:
-    """The findings for one algorithm on one problem, or on several together."""
-
-    algorithm: int
-    problems: list[int]
-    estimates: list[Estimate] = field(default_factory=list)
-    levels: dict[str, Levels] = field(default_factory=dict)
-    seeds: int = 0
-    samples: int = 0  # 0 unless the design samples
-    dropped: int = 0
-    tied_at: float | None = None  # the response that every run had
-    spread: float = 1.0  # the response's standard deviation
-    pooled: bool = False
-    p_adjusted: Floats = field(default_factory=lambda: np.empty(0))
-    significant: set[tuple[str, str]] = field(default_factory=set)  # (parameter, measure)
-
-    @property
-    def repeats_another(self) -> bool:
-        return self.pooled and len(self.problems) < 2
-
-    def matters(self, parameter: str) -> bool:
-        return any(name == parameter for name, _ in self.significant)
-
-
-def find_sensitivity(data: SweepData, run_index: RunIndex, response: Floats) -> list[ProblemEffects]:
+def find_sensitivity(
+    data: SweepData, run_index: RunIndex, response: Floats, scales: dict[int, Scale]
+) -> list[ProblemEffects]:
     """For each algorithm with factors, the effects on each problem that has runs, then on all of them together."""
     sweep, design = data.info, design_of(data.info)
     if design.estimator is None:
         return []
     estimator = ESTIMATORS[design.estimator]
-    described = data.runs[[name for name in data.runs.columns if name.startswith(("params_", "design_"))]]
+    described = data.runs[
+        [name for name in data.runs.columns if name.startswith(("configuration", "params_", "design_"))]
+    ]
+    crowd = len(sweep.problems) * sum(bool(algorithm.factors) for algorithm in sweep.algorithms)
 
-    def examine(algorithm: int, rows: dict[int, Ints]) -> ProblemEffects:
+    def examine(algorithm: int, rows: dict[int, Ints], singles: Sequence[ProblemEffects] = ()) -> ProblemEffects:
         factors = sweep.algorithms[algorithm].factors
         every = np.concatenate(list(rows.values()))
         cube = gather(described, run_index, response, every, factors, design.set_size(factors))
-        return _fill_in(ProblemEffects(algorithm, list(rows)), cube, factors, estimator)
+        if cube is not None:
+            cube = dataclasses.replace(cube, margins=tuple(scales[p].margin for p in rows), problems_in_sweep=crowd)
+        name = "standardised" if len(rows) > 1 else scales[min(rows)].name
+        effects = ProblemEffects(
+            algorithm, list(rows), factors, response=name, stated_margin=sweep.analysis.margin or 0.0
+        )
+        return _fill_in(effects, cube, estimator, singles)
 
     all_effects = []
     for algorithm, members in rows_by(run_index.algorithm):
@@ -68,7 +58,7 @@ def find_sensitivity(data: SweepData, run_index: RunIndex, response: Floats) -> 
         singles = [examine(algorithm, {problem: positions}) for problem, positions in rows.items()]
         poolable = _poolable(singles, sweep)
         if len(poolable) > 1:
-            together = examine(algorithm, {one.problems[0]: rows[one.problems[0]] for one in poolable})
+            together = examine(algorithm, {one.problems[0]: rows[one.problems[0]] for one in poolable}, poolable)
         else:
             together = (poolable or singles)[0]
         all_effects += [*singles, dataclasses.replace(together, pooled=True)]
@@ -76,22 +66,22 @@ def find_sensitivity(data: SweepData, run_index: RunIndex, response: Floats) -> 
     return all_effects
 
 
-def sensitivity_table(sweep: SweepInfo, all_effects: list[ProblemEffects], scales: dict[int, Scale]) -> pd.DataFrame:
+def sensitivity_table(sweep: SweepInfo, all_effects: list[ProblemEffects]) -> pd.DataFrame:
     rows = []
     for effects in all_effects:
-        place, response = _place(sweep, effects), _response_name(effects, scales)
+        place, response = _place(sweep, effects), effects.response
         for estimate, p_adjusted in zip(effects.estimates, effects.p_adjusted, strict=True):
             verdict = EFFECT if (estimate.parameter, estimate.measure) in effects.significant else NO_EFFECT
             verdict = "" if estimate.parameter == NOISE else verdict
-            rows.append((*place, *estimate[:6], verdict, p_adjusted, response, *estimate[6:]))
-    measured = "measure value low high p_value verdict p_adjusted response first second note"
+            rows.append((*place, *estimate[:6], verdict, p_adjusted, response, *estimate[6:10]))
+    measured = "measure value low high p_value verdict p_adjusted response first second note fit"
     return table(rows, f"algorithm problem dim parameter {measured}")
 
 
-def levels_table(sweep: SweepInfo, all_effects: list[ProblemEffects], scales: dict[int, Scale]) -> pd.DataFrame:
+def levels_table(sweep: SweepInfo, all_effects: list[ProblemEffects]) -> pd.DataFrame:
     rows = []
     for effects in all_effects:
-        place, response = _place(sweep, effects), _response_name(effects, scales)
+        place, response = _place(sweep, effects), effects.response
         for parameter, levels in effects.levels.items():
             verdicts = np.where(levels.p_adjusted <= sweep.analysis.significance, WORSE, NOT_TOLD_APART).tolist()
             verdicts[levels.best] = BEST
@@ -103,24 +93,31 @@ def levels_table(sweep: SweepInfo, all_effects: list[ProblemEffects], scales: di
 
 
 def _fill_in(
-    effects: ProblemEffects, cube: ResponseCube | None, factors: tuple[Factor, ...], estimator: Estimator
+    effects: ProblemEffects, cube: ResponseCube | None, estimator: Estimator, singles: Sequence[ProblemEffects]
 ) -> ProblemEffects:
     """Fills in `effects`. Each estimate that cannot be made gets a row that says why."""
     found = {}
     if cube is not None:
         estimator, cube = fit_to_points(estimator, cube)
-        found = {(estimate.parameter, estimate.measure): estimate for estimate in _estimate(effects, cube, estimator)}
+        found = {(e.parameter, e.measure): e for e in _estimate(effects, cube, estimator, singles)}
     why = TOO_FEW if effects.tied_at is None else TIED
-    for factor in factors:
-        note = "it takes only one value" if len(factor.levels or ()) == 1 else why
-        for measure in estimator.measures:
-            effects.estimates.append(found.pop((factor.name, measure), Estimate(factor.name, measure, note=note)))
+
+    def rows(*measures: str) -> list[Estimate]:
+        return [
+            found.pop((f.name, measure), Estimate(f.name, measure, note=ONE_VALUE if values_of(f) == 1 else why))
+            for f in effects.factors
+            for measure in measures
+        ]
+
     found.setdefault((NOISE, "variance_share"), Estimate(NOISE, "variance_share", note=why))
-    effects.estimates += found.values()
+    own, totals = rows(*estimator.measures), rows("total") if estimator.totals else []
+    effects.estimates = [*own, *found.values(), *totals]
     return effects
 
 
-def _estimate(effects: ProblemEffects, cube: ResponseCube, estimator: Estimator) -> list[Estimate]:
+def _estimate(
+    effects: ProblemEffects, cube: ResponseCube, estimator: Estimator, singles: Sequence[ProblemEffects]
+) -> list[Estimate]:
     """Records the cube's sizes and levels in `effects`, and returns the estimates that it allows."""
     sets = cube.y.shape[1] // cube.slots
     effects.seeds, effects.samples, effects.dropped = cube.seeds, sets if estimator.sampled else 0, cube.dropped
@@ -133,7 +130,41 @@ def _estimate(effects: ProblemEffects, cube: ResponseCube, estimator: Estimator)
         effects.tied_at = float(cube.response[0, 0, 0])
         return []
     effects.spread = float(cube.spread.item()) if len(cube.y) == 1 else 1.0
-    return estimator.estimate(cube)
+    if effects.stated_margin:
+        effects.stated_margin = cube.relative_margin * effects.spread
+    estimates = [
+        e._replace(share=e.value, most_share=e.high) if e.measure == "variance_share" else e
+        for e in estimator.estimate(cube)
+    ]
+    totals = _totals(cube, estimator, estimates, singles)
+    effects.surrogate_pairs = [e for e in totals if e.measure == PAIR]
+    estimates = allow_for_unseen([*estimates, *(e for e in totals if e.measure != PAIR)], cube)
+    return [e if e.parameter == NOISE else tie_within_margin(e, _size(effects, e), cube) for e in estimates]
+
+
+def _totals(
+    cube: ResponseCube, estimator: Estimator, estimates: list[Estimate], singles: Sequence[ProblemEffects]
+) -> list[Estimate]:
+    if estimator.totals is None:
+        return []
+    varied = [factor.name for factor in cube.factors if cube.column(factor).nunique() > 1]
+    if len(varied) == 1 and (alone := next((e for e in estimates if e.parameter == varied[0]), None)):
+        if np.isnan(alone.p_value):
+            return [Estimate(varied[0], "total", note=alone.note)]
+        return [Estimate(varied[0], "total", 1.0, note=_ALONE, share=alone.share, most_share=alone.most_share)]
+    if singles and estimator.sampled:  # a surrogate is of one problem, and each has its own already
+        signals = 1 - np.nan_to_num([single.estimate(NOISE).value for single in singles])
+        return pooled_totals([[*s.estimates, *s.surrogate_pairs] for s in singles], np.maximum(signals, 1e-6))
+    return estimator.totals(cube)
+
+
+def _size(effects: ProblemEffects, estimate: Estimate) -> float:
+    """How far an effect moves the mean response, in standard deviations."""
+    if estimate.measure in ("mu_star", "sigma"):
+        return estimate.value / effects.spread
+    size = difference(estimate.share, effects.factor(estimate.first or estimate.parameter))
+    levels = effects.levels.get(estimate.parameter)
+    return float(np.maximum(size, np.ptp(levels.mean) / effects.spread)) if levels else size
 
 
 def _poolable(singles: list[ProblemEffects], sweep: SweepInfo) -> list[ProblemEffects]:
@@ -156,7 +187,9 @@ def _correct_for_multiple_tests(all_effects: list[ProblemEffects], significance:
     for effects in tested:
         by_estimates[id(effects.estimates)], adjusted = np.split(adjusted, [len(effects.estimates)])
     for effects in all_effects:
-        effects.p_adjusted = by_estimates[id(effects.estimates)]
+        effects.p_adjusted = by_estimates[id(effects.estimates)].copy()
+        effects.estimates = list(effects.estimates)
+        _carry_to_totals(effects, significance)
         judged = zip(effects.estimates, effects.p_adjusted, strict=True)
         effects.significant = {(estimate.parameter, estimate.measure) for estimate, p in judged if p <= significance}
         if effects.tied_at is not None:  # p is 1, and is left out of the family so as to cost no power
@@ -164,10 +197,30 @@ def _correct_for_multiple_tests(all_effects: list[ProblemEffects], significance:
             effects.p_adjusted = np.array([estimate.p_value for estimate in effects.estimates])
 
 
+def _carry_to_totals(effects: ProblemEffects, significance: float) -> None:
+    """Gives each total index the evidence of its parts: a main effect, a pair, or a parameter that it switches on.
+
+    A part with an effect proves that the total has one, so this adds no test to the family.
+    """
+    estimates, adjusted = list(effects.estimates), effects.p_adjusted.copy()
+    for row, total in enumerate(estimates):
+        if total.measure != "total":
+            continue
+        family = {total.parameter, *effects.dependants(total.parameter)}
+        parts = [i for i, e in enumerate(estimates) if family & {e.parameter, e.first, e.second} and e.p_value >= 0]
+        if not any(estimates[i].parameter == total.parameter for i in parts):
+            continue
+        effects.p_adjusted[row] = adjusted[parts].min()
+        if effects.estimate(total.parameter, "first_order").p_value >= 0:
+            continue  # `sobol` tests the total itself
+        total = total._replace(p_value=min(len(parts) * min(estimates[i].p_value for i in parts), 1.0))
+        if total.note == _ALONE and effects.p_adjusted[row] > significance:
+            total = total._replace(value=np.nan, low=0.0, high=1.0, note=NO_SIGNAL)
+        elif total.low > 0 and total.p_value > 0.05:
+            total = total._replace(low=0.0)
+        effects.estimates[row] = total
+
+
 def _place(sweep: SweepInfo, effects: ProblemEffects) -> tuple[str, str, int | None]:
     label, problem = sweep.algorithms[effects.algorithm].label, sweep.problems[effects.problems[0]]
     return (label, ALL, None) if effects.pooled else (label, problem.label, problem.dim)
-
-
-def _response_name(effects: ProblemEffects, scales: dict[int, Scale]) -> str:
-    return "standardised" if len(effects.problems) > 1 else scales[effects.problems[0]].name

@@ -1,23 +1,20 @@
 """Writes the sensitivity findings as a sentence or two for each parameter and problem."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from raytune_meta.analysis.cube import Estimate
-from raytune_meta.analysis.findings import NOISE, Statement, Topic
-from raytune_meta.analysis.levels import Levels
-from raytune_meta.analysis.sensitivity import ProblemEffects
-from raytune_meta.analysis.sobol_morris import NO_SIGNAL
-from raytune_meta.analysis.wording import apart, listing, p_text, percent, problem_name, rounded
+from raytune_meta.analysis.effects import NOTABLE_SHARE, ProblemEffects
+from raytune_meta.analysis.findings import Statement, Topic
+from raytune_meta.analysis.resolution import BELOW_MARGIN, unseen
+from raytune_meta.analysis.sizes import Sizes
+from raytune_meta.analysis.wording import counted, listing, p_text, percent, problem_name
 from raytune_meta.model import SweepInfo
 from raytune_meta.scoring.response import Scale
 from raytune_meta.scoring.ties import rounding_of
 
 MOST_HEADLINES = 12
-_NOTABLE_SHARE = 0.1  # of the variance; an interval from 0 to beyond this is inconclusive
-_UNITS = {"log_error": "the log10 error", "value": "the value", "aocc": "the AOCC", "rank": "the rank"}
 
 
 def sensitivity_statements(
@@ -29,10 +26,10 @@ def sensitivity_statements(
         singles = [s for s in all_effects if s.algorithm == together.algorithm and not s.pooled]
         for effects in singles:
             headline = few or effects.problems == together.problems
-            statements += _SentenceWriter(sweep, effects, scales, headline).statements([])
+            statements += _SentenceWriter(sweep, effects, [], scales, headline).statements()
         if not together.repeats_another:
             pooled = [effects for effects in singles if effects.problems[0] in together.problems]
-            statements += _SentenceWriter(sweep, together, scales, True).statements(pooled)
+            statements += _SentenceWriter(sweep, together, pooled, scales, True).statements()
         tied = [problem_name(sweep, s.problems[0]) for s in singles if s.tied_at is not None]
         if not few and tied and len(singles) > 1:
             label = sweep.algorithms[together.algorithm].label
@@ -52,38 +49,52 @@ def _tally(found: list[str], singles: list[ProblemEffects]) -> str:
     return " on each" if len(found) == len(singles) else f" on {len(found)} of them, and overall"
 
 
+def _at_most(share: float) -> str:
+    return percent(max(share, 0.001))
+
+
+def _whole(estimate: Estimate) -> str:
+    return "the variance" if estimate.measure == "variance_share" else "the variance between configurations"
+
+
 class _SentenceWriter:
-    def __init__(self, sweep: SweepInfo, effects: ProblemEffects, scales: dict[int, Scale], headline: bool) -> None:
-        self.info, self.effects, self.headline = sweep, effects, headline
+    def __init__(
+        self,
+        sweep: SweepInfo,
+        effects: ProblemEffects,
+        singles: list[ProblemEffects],
+        scales: dict[int, Scale],
+        headline: bool,
+    ) -> None:
+        """`singles` are the problems that `effects` pools, if any."""
+        self.info, self.effects, self.singles, self.headline = sweep, effects, singles, headline
         self.algorithm = sweep.algorithms[effects.algorithm]
         self.problem = sweep.problems[effects.problems[0]]
         self.scale = scales[effects.problems[0]]
-        self.estimates = {(estimate.parameter, estimate.measure): estimate for estimate in effects.estimates}
-        self.p_adjusted = dict(zip(self.estimates, effects.p_adjusted, strict=True))
+        self.sizes = Sizes(sweep, effects, self.scale, singles)
 
-    def statements(self, singles: list[ProblemEffects]) -> Iterator[Statement]:
-        names = [factor.name for factor in self.algorithm.factors]
-        if self.effects.tied_at is not None:
+    def statements(self) -> Iterator[Statement]:
+        effects, names = self.effects, [factor.name for factor in self.algorithm.factors]
+        if effects.tied_at is not None:
             yield self._statement(self._tie(listing(names, last="or")), names[0] if len(names) == 1 else None)
             return
         unknown: dict[str, list[str]] = {}
-        for name in sorted(
-            names, key=lambda name: (not self.effects.matters(name), -np.nan_to_num(self._main(name).value))
-        ):
-            estimate = self._main(name)
-            found = [problem_name(self.info, single.problems[0]) for single in singles if single.matters(name)]
-            if self.effects.matters(name):
-                text = f"{name} matters{_tally(found, singles)}. {self._size(estimate)} {self._best(name)}"
-                yield self._statement(f"{text}{self._exceptions(name, singles)}", name)
+        for name in effects.by_importance():
+            found = [problem_name(self.info, single.problems[0]) for single in self.singles if single.matters(name)]
+            if effects.matters(name):
+                yield self._statement(self._effect(name, _tally(found, self.singles)), name)
             elif found:
                 yield self._statement(f"{name} matters on {listing(found)}, but not detectably overall.", name)
-            elif np.isnan(estimate.p_value) or estimate.note == NO_SIGNAL:
-                unknown.setdefault(estimate.note, []).append(name)
+            elif np.isnan(effects.estimate(name).p_value):
+                unknown.setdefault(effects.estimate(name).note, []).append(name)
             else:
-                yield self._statement(f"no effect of {name} was detected{self._bound(estimate)}.", name)
+                yield self._statement(self._no_effect(name), name)
         for note, group in unknown.items():
-            yield self._statement(self._unknown(note, group), group[0] if len(group) == 1 else None)
+            mend = " Set `runs` to 10 or more." if self.info.runs == 1 and not effects.samples else ""
+            text = f"nothing can be said about {listing(group, last='or')}: {note}.{mend}"
+            yield self._statement(text, group[0] if len(group) == 1 else None)
         yield from self._interactions()
+        yield from self._surrogate()
 
     def _statement(self, text: str, name: str | None, topic: Topic = "sensitivity", headline: bool = True) -> Statement:
         effects = self.effects
@@ -99,13 +110,8 @@ class _SentenceWriter:
         text = f"{place}: {text.strip()}"
         return Statement(topic, text, self.algorithm.label, problem, dim, name, self.headline and headline)
 
-    def _main(self, name: str) -> Estimate:
-        return next(
-            self.estimates[name, m] for m in ("total", "mu_star", "variance_share") if (name, m) in self.estimates
-        )
-
     def _tie(self, names: str) -> str:
-        level, scale, optimum = self.effects.tied_at, self.scale, self.problem.optimum
+        level, scale, optimum = self.effects.tied_at, self.scale, self.scale.optimum
         assert level is not None
         if level > scale.worst:
             return f"no run gave a feasible result, so nothing can be said about {names}."
@@ -113,63 +119,85 @@ class _SentenceWriter:
             (scale.name == "log_error" and level <= np.log10(scale.floor))
             or (scale.name == "value" and level == (-optimum if self.problem.maximize else optimum))
         )
+        seeds = self.effects.seeds
+        unseen_runs = (
+            f"so no difference between the values of {names} was seen. With {counted(seeds, 'seed')}, up to "
+            f"{percent(unseen(seeds, 0.05))} of further runs could still end otherwise."
+        )
         if not solved:
-            return f"every run gave the same result, so no value of {names} is better than another."
+            return f"every run gave the same result, {unseen_runs}"
         precision = self.info.analysis.precision
         below_precision = precision > rounding_of(optimum)
         reached = f"came within {precision:g} of" if below_precision else "reached"
         finer = ", and `precision: 0` smaller errors" if below_precision else ""
-        return (
-            f"every run {reached} the optimum, so no value of {names} is better than another. "
-            f"`analysis: {{response: aocc}}` would compare their speed{finer}."
+        advice = f"`analysis: {{response: aocc}}` would compare their speed{finer}."
+        return f"every run {reached} the optimum, {unseen_runs} {advice}"
+
+    def _effect(self, name: str, tally: str) -> str:
+        effects = self.effects
+        if not any(each.matters(name) and each.interacts(name) for each in (effects, *self.singles)):
+            parts = [self.sizes.best_against_worst(name), self._best(name), self._exceptions(name)]
+            share = self._share(name, "variance_share", "total", "mu_star")
+            return " ".join(filter(None, [f"{name} matters{tally}.", *parts, share]))
+        pairs = [pair for each in (effects, *self.singles) for pair in each.pairs() if name in pair]
+        partners = list(dict.fromkeys(other for pair in pairs for other in pair if other != name))
+        advice = (
+            f"It interacts with {listing(partners)}, so choose them together."
+            if partners
+            else "Its best value may depend on the other parameters, so do not choose it alone."
         )
+        measure = "variance_share" if np.isnan(effects.estimate(name).value) else effects.estimate(name).measure
+        size = self.sizes.typical_change(name) if measure != "mu_star" else ""
+        if not size and (size := self.sizes.best_against_worst(name)):
+            size = f"Averaged over the other parameters, {size[0].lower()}{size[1:]}"
+        return " ".join(filter(None, [f"{name} matters{tally}.", size, advice, self._share(name, measure)]))
 
-    def _unknown(self, note: str, names: list[str]) -> str:
-        if note == NO_SIGNAL:
-            noise = percent(self.estimates[NOISE, "variance_share"].value)
-            return f"no effect of {listing(names, last='or')} was detected: seeds explain {noise} of the variance."
-        mend = " Set `runs` to 10 or more." if self.info.runs == 1 and not self.effects.samples else ""
-        return f"nothing can be said about {listing(names, last='or')}: {note}.{mend}"
-
-    def _size(self, estimate: Estimate) -> str:
-        name = estimate.parameter
-        p_value = p_text(np.nanmin([p for (other, _), p in self.p_adjusted.items() if other == name]))
+    def _share(self, name: str, *measures: str) -> str:
+        """A sentence on the first of these measures that there is, with the p-value of the parameter's verdict."""
+        effects, estimate = self.effects, self.effects.estimate(name, *measures)
+        adjusted = zip(effects.estimates, effects.p_adjusted, strict=True)
+        p_value = p_text(np.nanmin([p for other, p in adjusted if other.parameter == name]))
         if estimate.measure == "mu_star":
-            limits = f"{rounded(estimate.low)} to {rounded(estimate.high)}"
-            return f"Across its range it moves {self._moved(estimate.value)} on average ({limits}; {p_value})."
+            return f"Across its range it changes {self.sizes.change(estimate.value)} on average ({p_value})."
+        subject, whole = self._subject(estimate.measure), _whole(estimate)
+        if np.isnan(estimate.value):
+            return f"Its share of the variance is uncertain ({p_value})."
         if estimate.low == 0:
-            return f"Its share of the variance is uncertain (up to {percent(estimate.high)}; {p_value})."
-        limits = f"({percent(estimate.low)} to {percent(estimate.high)}; {p_value})"
-        if estimate.measure == "total":
-            alone = self.estimates[name, "first_order"]
-            mostly = ", mostly through interactions" if alone.high < estimate.value / 2 else ""
-            return f"It explains {percent(estimate.value)} of the variance between configurations {limits}{mostly}."
-        return f"It explains {percent(estimate.value)} of the variance {limits}."
+            return f"{subject} explains up to {_at_most(estimate.high)} of {whole} ({p_value})."
+        limits = f"{percent(estimate.low)} to {percent(estimate.high)}"
+        return f"{subject} explains {percent(estimate.value)} of {whole} ({limits}; {p_value})."
 
-    def _moved(self, amount: float) -> str:
-        if self.effects.pooled:
-            return f"the response by {rounded(amount)} standard deviations"
-        return f"{_UNITS[self.scale.name]} by {rounded(amount)}"
-
-    def _bound(self, estimate: Estimate) -> str:
+    def _no_effect(self, name: str) -> str:
         """How large an undetected effect could be, and what would settle it."""
-        if estimate.high == 0:
-            return ": changing it changed nothing" if estimate.measure != "variance_share" else " (0% of the variance)"
-        value, high = estimate.value, estimate.high
-        if estimate.measure == "mu_star":  # a straight line of this slope has a twelfth of its square as variance
-            value, high = ((x / self.effects.spread) ** 2 / 12 for x in (value, high))
-            size = f"moves {self._moved(estimate.high)} at most"
+        effects, opening = self.effects, f"no effect of {name} was detected"
+        whole, alone = effects.estimate(name), effects.estimate(name, "variance_share")
+        if effects.seeds == 1 and np.isnan(alone.value) and whole.most_share > NOTABLE_SHARE:
+            return f"{opening}, but one run cannot tell it from noise. Set `runs` to 2 or more."
+        if np.isnan(whole.most_share):
+            size = (
+                f"By itself it explains at most {_at_most(alone.high)} of the variance; its interactions are unknown."
+            )
         else:
-            size = f"explains at most {percent(high)} of the variance"
-        if high <= _NOTABLE_SHARE:
-            return f" (it {size})"
-        if self.effects.seeds == 1 and estimate.measure != "variance_share":
-            return ", but one run cannot tell it from noise; set `runs` to 2 or more"
-        # Enough to narrow the interval until it cannot hold both 0 and a notable share.
-        times = max(4 * (math.sqrt(high) - math.sqrt(value)) ** 2 / _NOTABLE_SHARE, 2.0)
-        now, noun = (self.effects.samples, "samples") if self.effects.samples else (self.effects.seeds, "runs")
-        needed = int(float(f"{max(now * times, 10):.2g}"))
-        return f", but the data are too few to rule one out (it {size}); about {needed:,} {noun} would decide"
+            change = self.sizes.change(effects.largest_difference(name))
+            size = (
+                f"{self._subject(whole.measure)} explains at most {_at_most(whole.most_share)} of the variance, "
+                f"which would typically change {change}."
+            )
+        doubt = "but the runs are too few to rule one out"
+        if whole.note == BELOW_MARGIN and effects.stated_margin:
+            opening = f"the differences between the values of {name} are within `analysis.margin`"
+            doubt = "but the runs are too few to rule out larger ones"
+        if effects.is_negligible(name):
+            return f"{opening}. {size}"
+        if effects.samples:
+            return f"{opening}, {doubt}. {size} More `samples` would narrow that."
+        advice = "" if self.info.auto_runs else " `runs: auto` adds seeds until this is decided."
+        return f"{opening}, {doubt}. {size}{advice}"
+
+    def _subject(self, measure: str) -> str:
+        if len(self.effects.factors) == 1:
+            return "It"
+        return "By itself it" if measure == "variance_share" else "With its interactions it"
 
     def _best(self, name: str) -> str:
         levels = self.effects.levels.get(name)
@@ -183,51 +211,42 @@ class _SentenceWriter:
         others = "the other value is worse" if len(worse) == 2 else "all others are worse"
         if rivals:
             others = f"{listing(rivals)} {'is' if len(rivals) == 1 else 'are'} not significantly worse"
-        return f"Best {'on average ' if self.effects.pooled else ''}is {best}{self._gain(levels)}; {others}."
+        opening = "Best on average" if self.effects.pooled or self.effects.dependants(name) else "Best"
+        if len(self.effects.factors) > 1 and self.effects.estimate(name).measure == "variance_share":
+            opening = f"While the others stay unchanged, {opening.lower()}"  # `oat` cannot see interactions
+        return f"{opening} is {best}{self.sizes.medians(levels)}; {others}."
 
-    def _exceptions(self, name: str, singles: list[ProblemEffects]) -> str:
+    def _exceptions(self, name: str) -> str:
         """Names the problems on which another value beats the one that is best overall."""
         if name not in self.effects.levels:
             return ""
         overall = self.effects.levels[name]
         best, losses = overall.labels[overall.best], []
-        for single in singles:
+        for single in self.singles:
             levels = single.levels.get(name)
             if levels and single.matters(name) and best in levels.labels:
                 beaten = levels.p_adjusted[levels.labels.index(best)] <= self.info.analysis.significance
                 losses += [problem_name(self.info, single.problems[0])] if beaten else []
-        return f" But another value beats it on {listing(losses)}." if losses else ""
-
-    def _gain(self, levels: Levels) -> str:
-        scale, (best, worst) = self.scale, levels.medians
-        if self.effects.pooled or best >= worst or best > scale.worst:
-            return ""
-        at = levels.labels[levels.worst]
-        sign = -1 if scale.name == "aocc" or self.problem.maximize else 1
-        if scale.name == "log_error":
-            noun, (good, bad) = "error", apart(10**best, 10 ** min(worst, scale.worst))
-            if best <= np.log10(scale.floor):
-                given = self.info.analysis.precision > rounding_of(self.problem.optimum)
-                good = f"below {scale.floor:g}" if given else "0"
-        else:
-            noun = "AOCC" if scale.name == "aocc" else "value"
-            good, bad = apart(sign * best + 0.0, sign * worst + 0.0)
-        if worst > scale.worst:
-            return f" (median {noun} {good}, while half or more of the runs at {at} fail or end infeasible)"
-        return f" (median {noun} {good}, against {bad} at {at})"
+        return f"But another value beats it on {listing(losses)}." if losses else ""
 
     def _interactions(self) -> Iterator[Statement]:
-        found = [e for e in self.effects.estimates if e.first and (e.parameter, e.measure) in self.effects.significant]
-        for place, estimate in enumerate(sorted(found, key=lambda estimate: -estimate.value)):
+        for place, (first, second) in enumerate(self.effects.pairs()):
+            name, text = f"{first}:{second}", f"the effect of {first} depends on {second}."
+            estimate = next(e for e in (*self.effects.estimates, *self.effects.surrogate_pairs) if e.parameter == name)
+            limits = f"{percent(estimate.low)} to {percent(estimate.high)}"
+            text += f" Their interaction explains {percent(estimate.value)} of {_whole(estimate)} ({limits})."
+            yield self._statement(text, name, "interaction", headline=place < 3)
+
+    def _surrogate(self) -> Iterator[Statement]:
+        fitted = next((estimate for estimate in self.effects.estimates if not np.isnan(estimate.fit)), None)
+        if fitted is None:
+            return
+        fit = f"a cross-validated R² of {max(fitted.fit, 0):.2f}{' on average' if self.singles else ''}"
+        if np.isnan(fitted.value):
             text = (
-                f"the effect of {estimate.first} depends on {estimate.second}. Their interaction explains "
-                f"{percent(estimate.value)} of the variance ({percent(estimate.low)} to {percent(estimate.high)})."
+                f"total indices are withheld, because the surrogate model has only {fit}. "
+                "`design: sobol` needs no model."
             )
-            yield self._statement(text, estimate.parameter, "interaction", headline=place < 3)
-        shares = [estimate.value for estimate in self.effects.estimates if estimate.measure == "variance_share"]
-        rest = 1 - sum(shares)  # NaN with one run, when noise may be all of it
-        if self.effects.samples and len(shares) > 2 and rest > 2 * _NOTABLE_SHARE:
-            text = (
-                f"interactions hold about {percent(rest)} of the variance; `design: sobol` would show whose they are."
-            )
-            yield self._statement(text, None, "interaction")
+        else:
+            text = f"the total indices come from a surrogate model with {fit}."
+        yield self._statement(text, None, "interaction")

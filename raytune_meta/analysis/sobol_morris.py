@@ -6,7 +6,7 @@ Their products are taken across different seeds here, which removes the noise an
 
 import numpy as np
 
-from raytune_meta.analysis.cube import Estimate, ResponseCube, noise_estimate, signal_and_noise
+from raytune_meta.analysis.cube import NO_SIGNAL, Estimate, ResponseCube, noise_estimate, signal_and_noise
 from raytune_meta.analysis.inference import effect_test, mean_test, rows_above_zero, simes
 from raytune_meta.analysis.jackknife import cross, plain_interval, point_mean, ratio, seed_mean, share_interval
 from raytune_meta.util.arrays import Floats, floats
@@ -15,7 +15,6 @@ LEAST_SETS = 4
 _GROUPS = 16
 _SHORTFALL_SHARE = 0.25  # of mu_star's possible shortfall, added to its upper limit; calibrated, not derived
 _ONE_RUN = "with one run, any noise is counted in"
-NO_SIGNAL = "the mean response does not vary beyond noise, so there is no variance to share out"
 
 
 def sobol_estimates(cube: ResponseCube) -> list[Estimate]:
@@ -29,8 +28,11 @@ def sobol_estimates(cube: ResponseCube) -> list[Estimate]:
     rank_changes = np.moveaxis(ranks[:, :, 2:] - ranks[:, :, :1], 2, 0)
     note = _ONE_RUN if cube.seeds == 1 else ""
 
-    def index(products: Floats) -> tuple[float, float, float]:
-        return plain_interval(ratio(ratio(point_mean(products, _GROUPS), total).mean(axis=0), mean_signal), 1.0)
+    def index(name: str, measure: str, products: Floats, p_value: float) -> Estimate:
+        of_whole = ratio(point_mean(products, _GROUPS), total).mean(axis=0)
+        share, _, most = plain_interval(of_whole, 1.0)
+        interval = plain_interval(ratio(of_whole, mean_signal), 1.0)
+        return Estimate(name, measure, *interval, p_value, note=note, share=share, most_share=most)
 
     first_order, totals = [], []
     for j, factor in enumerate(cube.factors):
@@ -41,8 +43,8 @@ def sobol_estimates(cube: ResponseCube) -> list[Estimate]:
             p_first = max(p_first, p_total)  # the test over base points alone ignores the variation between seeds
         else:
             p_total = float(simes(p_first, _test_against_weakest(changes, j)))
-        first_order.append(Estimate(factor.name, "first_order", *index(products), p_first, note=note))
-        totals.append(Estimate(factor.name, "total", *index(cross(changes[j], changes[j]) / 2), p_total, note=note))
+        first_order.append(index(factor.name, "first_order", products, p_first))
+        totals.append(index(factor.name, "total", cross(changes[j], changes[j]) / 2, p_total))
 
     estimates = [estimate for pair in zip(first_order, totals, strict=True) for estimate in pair]
     if plain_interval(mean_signal)[1] <= 0 and min(e.p_value for e in totals) * len(totals) > 0.01:
@@ -81,7 +83,10 @@ def morris_estimates(cube: ResponseCube) -> list[Estimate]:
             ("sigma", _scatter(centred), p_scatter),
         ):
             value, low, high = (unit * limit for limit in interval)
-            estimates.append(Estimate(factor.name, measure, value, low, high, p_value, note=note))
+            share, _, most = (limit**2 / 12 for limit in interval)  # the variance of a straight line of this slope
+            estimates.append(
+                Estimate(factor.name, measure, value, low, high, p_value, note=note, share=share, most_share=most)
+            )
     signal, noise = signal_and_noise(cube.by_set(cube.y), 2 * _GROUPS)
     return [*estimates, noise_estimate(noise, signal + noise, cube.y)]
 

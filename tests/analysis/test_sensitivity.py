@@ -75,8 +75,11 @@ def test_noise_does_not_pass_for_a_morris_effect():
 
 
 @pytest.mark.parametrize("design", ["random", "lhs", "qmc"])
-def test_a_space_filling_sample_finds_ishigamis_main_effects(design):
+def test_a_space_filling_sample_finds_ishigamis_main_effects_and_totals(design):
     found = measures(lambda r, g: ishigami(r) + 2 * g.normal(size=len(r)), X, design=design, samples=2048, runs=3)
+    assert found.value["total"].to_numpy() == pytest.approx([0.558, 0.442, 0.244, 0], abs=0.03)
+    assert found.verdict["total"].tolist() == ["effect"] * 3 + ["none detected"]
+    found = found.loc["variance_share"]
     truth = np.array([4.346, 6.125, 0, 0, 4]) / 17.845
     assert found.value.to_numpy() == pytest.approx(truth, abs=0.025)
     assert found.verdict.tolist() == ["effect", "effect", "none detected", "none detected", ""]
@@ -137,7 +140,7 @@ def test_no_problems_units_dominate_the_whole():
 
     problems = [ProblemInfo("huge", 1), ProblemInfo("tiny", 1)]
     found = measures(two_scales, factors_for("grid", "ab"), "all", problems)
-    assert found.value.to_numpy() == pytest.approx([0.5, 0.5, 0, 0])
+    assert found.value.to_numpy() == pytest.approx([0.5, 0.5, 0, 0, 0.5, 0.5])
 
 
 @pytest.mark.parametrize("design", DESIGNS)

@@ -137,7 +137,7 @@ def test_bars_and_their_lines_are_the_tables_estimates_and_intervals():
     data = studies.one_parameter()
     table, drawn = analyse(data).tables["sensitivity"], panels(data, "sensitivity")
     for ax, problem in zip(drawn, ["all", "cec2017.f1", "cec2017.f2"], strict=True):
-        rows = table[table.problem == problem]
+        rows = table[(table.problem == problem) & (table.measure == "variance_share")]
         assert ax.get_title("left").startswith(problem)
         assert labels(drawn[0].yaxis) == rows.parameter.tolist()
         assert bars(ax) == [(0, value, row) for row, value in enumerate(rows.value)]

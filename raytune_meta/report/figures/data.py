@@ -25,8 +25,17 @@ from raytune_meta.util.arrays import Floats, Ints, floats, rows_by
 Parts = dict[int | None, list[Any]]  # a table's rows by problem; None stands for all problems together
 
 MOST_PROBLEMS = 30  # in a figure; every CEC suite fits
-LEADING_MEASURES = ("total", "mu_star", "variance_share")
 _RESPONSE_LABELS = {"log_error": "error", "rank": "rank of violation"}
+
+
+def leading_measure(table: pd.DataFrame) -> str:
+    """The measure that ranks the parameters of a sensitivity table: one with interactions, if it has estimates."""
+    measures = set(table["measure"])
+    if "mu_star" in measures:
+        return "mu_star"
+    # A lone parameter's total is 1 by definition.
+    totals = table[(table["measure"] == "total") & table["value"].notna()]
+    return "total" if "first_order" in measures or totals["parameter"].nunique() > 1 else "variance_share"
 
 
 @dataclass(frozen=True)
@@ -129,7 +138,7 @@ class ReportData:
         """Lists the algorithm's parameters, the one with the largest estimate over all problems first."""
         table = self.findings.tables["sensitivity"]
         own = table[(table["algorithm"] == algorithm.label) & table["dim"].isna() & (table["parameter"] != NOISE)]
-        own = own[own["measure"].isin(LEADING_MEASURES)].dropna(subset="value")
+        own = own[own["measure"] == leading_measure(own)].dropna(subset="value")
         size = dict(zip(own["parameter"], own["value"], strict=True))
         return sorted((factor.name for factor in algorithm.factors), key=lambda name: -size.get(name, -np.inf))
 

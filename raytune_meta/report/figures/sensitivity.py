@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from raytune_meta.analysis.findings import EFFECT, NOISE
 from raytune_meta.report.figures import marks
 from raytune_meta.report.figures.colours import BLUE, GREY, INK, ORANGE, WHITE, pale, shade
-from raytune_meta.report.figures.data import LEADING_MEASURES, Parts, ReportData
+from raytune_meta.report.figures.data import Parts, ReportData, leading_measure
 from raytune_meta.report.figures.layout import ROW, Chart, columns_for
 from raytune_meta.report.figures.text import SMALL, literal
 from raytune_meta.report.figures.ticks import name_axis, number_axis, share_axis
@@ -30,8 +30,12 @@ _MEASURES = {
         "depends on other parameters. Each panel has its own scale.",
     ),
 }
-_NAMES = {"variance_share": "", "first_order": "first order", "total": "total", "mu_star": "μ*", "sigma": "σ"}
-_BARS = {"total": ["first_order", "total"], "mu_star": ["mu_star", "sigma"], "variance_share": ["variance_share"]}
+_NAMES = {"variance_share": "by itself", "first_order": "first order", "total": "total", "mu_star": "μ*", "sigma": "σ"}
+_WITH_TOTALS = (
+    "share of variance",
+    "Orange is the share of the variance between runs that a parameter or a pair explains by itself. Blue is the total "
+    "index: its share, with all its interactions, of the variance between configurations, which leaves out seed noise.",
+)
 _MOST_PAIRS = 3  # among the bars
 _MOST_WITHOUT_MAP = 8
 _MOST_MAP_COLUMNS, _MOST_MAP_ROWS = 16, 50
@@ -42,7 +46,7 @@ def sensitivity_charts(report: ReportData) -> Iterator[Chart]:
         if table["value"].isna().all():
             continue
         parts, names = report.by_problem(table), report.by_influence(algorithm)
-        leading = next(measure for measure in LEADING_MEASURES if measure in set(table["measure"]))
+        leading = leading_measure(table)
         noise = [] if leading == "mu_star" else [NOISE]
         if len(parts) > _MOST_WITHOUT_MAP and len(names) > 1:
             shown = "Each μ* as a share of the problem's largest" if not noise else "Shares of variance"
@@ -52,7 +56,10 @@ def sensitivity_charts(report: ReportData) -> Iterator[Chart]:
             yield report.about(algorithm, chart)
         if len(pairs := strongest_pairs(table)) > _MOST_PAIRS:
             pairs = [pair for pair in pairs if (table["verdict"][table["parameter"] == pair] == EFFECT).any()]
-        yield report.about(algorithm, _bar_chart(report, parts, names + pairs[:_MOST_PAIRS] + noise, leading))
+        measures = [leading, "sigma"] if leading == "mu_star" else [leading]
+        if leading == "total":
+            measures.insert(0, "first_order" if "first_order" in set(table["measure"]) else "variance_share")
+        yield report.about(algorithm, _bar_chart(report, parts, names + pairs[:_MOST_PAIRS] + noise, measures))
 
 
 def strongest_pairs(table: pd.DataFrame) -> list[str]:
@@ -91,40 +98,43 @@ def map_panel(report: ReportData, parts: Parts, names: list[str], measure: str, 
     return ax
 
 
-def _bar_chart(report: ReportData, parts: Parts, names: list[str], leading: str) -> Chart:
+def _bar_chart(report: ReportData, parts: Parts, names: list[str], measures: list[str]) -> Chart:
     problems, omitted = report.capped(parts, report.allowance())
-    panels = [partial(sensitivity_panel, report, parts[problem], names, leading, problem) for problem in problems]
+    panels = [partial(sensitivity_panel, report, parts[problem], names, measures, problem) for problem in problems]
     legend = [
-        marks.Key(": ".join(filter(None, (_NAMES[measure], verdict))), _colour(measure, leading, verdict))
-        for measure in _BARS[leading]
+        marks.Key(
+            f"{_NAMES[measure]}: {verdict}" if len(measures) > 1 else verdict, _colour(measure, measures, verdict)
+        )
+        for measure in measures
         for verdict in (EFFECT, "none detected")
     ]
     legend += [marks.Key("seed noise", pale(GREY, 0.7))] * (NOISE in names)
-    title, caption = "How much each parameter matters", f"{_MEASURES[leading][1]} Lines span 95 % intervals."
+    title, caption = "How much each parameter matters", f"{_described(measures)[1]} Lines span 95 % intervals."
     columns = columns_for(len(panels), 4 if len(panels) <= 12 else 5)
-    height = max(len(names) * (ROW + 3 * (len(_BARS[leading]) - 1)), 36)
+    height = max(len(names) * (ROW + 3 * (len(measures) - 1)), 36)
     return Chart("sensitivity", title, caption, panels, columns, height, legend, omitted=omitted)
 
 
 def sensitivity_panel(
-    report: ReportData, rows: list[Any], names: list[str], leading: str, problem: int | None, ax: Axes
+    report: ReportData, rows: list[Any], names: list[str], measures: list[str], problem: int | None, ax: Axes
 ) -> Axes:
     """Draws a problem's rows of the `sensitivity` table as bars, for the parameters with these names."""
     known = [row for row in rows if row.parameter in names and not math.isnan(row.value)]
+    known = [row for row in known if row.measure in measures or row.parameter == NOISE]
     ax.set_title(literal(report.title(problem)))
-    if leading == "mu_star":
+    if "mu_star" in measures:
         top = np.nanmax([0.0, *(end for row in known for end in (row.value, row.high) if end < np.inf)])
-        number_axis(ax, "x", _MEASURES[leading][0], (0, 1.04 * top or 1.0))
+        number_axis(ax, "x", _described(measures)[0], (0, 1.04 * top or 1.0))
     else:
-        share_axis(ax, _MEASURES[leading][0])
+        share_axis(ax, _described(measures)[0])
     name_axis(ax, "y", names)
-    measures, bars, intervals = _BARS[leading], [], []
+    bars, intervals = [], []
     thickness = 0.72 / len(measures)
     for row in known:
         y, colour = float(names.index(row.parameter)), pale(GREY, 0.7)
         if row.parameter != NOISE:
-            y += thickness * (measures.index(row.measure) - (len(measures) - 1) / 2)
-            colour = _colour(row.measure, leading, row.verdict)
+            y += 0.0 if row.first else thickness * (measures.index(row.measure) - (len(measures) - 1) / 2)
+            colour = _colour(row.measure, measures, row.verdict)
         bars.append((0.0, row.value, y, colour))
         intervals.append((row.low, y, row.high, y))
     marks.bars(ax, bars, thickness)
@@ -134,8 +144,17 @@ def sensitivity_panel(
     return ax
 
 
-def _colour(measure: str, leading: str, verdict: str) -> str:
-    return pale(BLUE if measure == leading else ORANGE, 0.9 if verdict == EFFECT else 0.3)
+def _described(measures: list[str]) -> tuple[str, str]:
+    """The axis's label and the caption."""
+    if measures == ["variance_share", "total"]:
+        return _WITH_TOTALS
+    return next(_MEASURES[measure] for measure in measures if measure in _MEASURES)
+
+
+def _colour(measure: str, measures: list[str], verdict: str) -> str:
+    return pale(
+        BLUE if measure in ("total", "mu_star") or len(measures) == 1 else ORANGE, 0.9 if verdict == EFFECT else 0.3
+    )
 
 
 def _why_empty(rows: list[Any]) -> str:
