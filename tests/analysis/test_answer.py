@@ -57,7 +57,7 @@ def test_the_last_bits_of_an_optimum_are_a_tie(response):
         return FOXHOLES.optimum + (4 * runs.alpha - 12) * np.spacing(FOXHOLES.optimum)
 
     data = make_study(last_bits, ALPHA, problems=[FOXHOLES], precision=0, response=response)
-    assert said(data).startswith("foxholes: every run reached the optimum, so no value of alpha is better")
+    assert said(data).startswith("foxholes: every run reached the optimum, so no difference between")
     assert analyse(data).tables["sensitivity"].verdict[0] == "none detected"
 
 
@@ -103,13 +103,12 @@ def test_a_response_that_cannot_be_had_is_replaced_and_that_is_said():
     assert "beat the stated optimum" in said(make_study(lambda r, g: -r.alpha, ALPHA))
 
 
-def test_a_wide_interval_says_how_many_runs_would_decide_and_they_do():
+def test_a_wide_interval_points_to_automatic_runs_and_a_narrow_one_does_not():
     def noise(runs, rng):
         return rng.normal(size=len(runs))
 
-    few = said(make_study(noise, ALPHA, runs=5, response="value"))
-    needed = int(re.search(r"about (\d+) runs would decide", few)[1])
-    assert "would decide" not in said(make_study(noise, ALPHA, runs=needed, response="value"))
+    assert "`runs: auto` adds seeds" in said(make_study(noise, ALPHA, runs=5, response="value"))
+    assert "too few to rule" not in said(make_study(noise, ALPHA, runs=100, response="value"))
 
 
 def test_a_single_run_gives_no_verdict_of_effect():

@@ -23,7 +23,7 @@ def test_the_alpha_study_finds_its_effect_and_its_tie(cli):
     assert "600 of 600 runs" in done.err
     assert "nan" not in done.out.lower()
     verdicts = pd.read_csv("results/csa_alpha/tables/sensitivity.csv").query("parameter == 'alpha'")
-    verdicts = verdicts.set_index("problem")["verdict"]
+    verdicts = verdicts.query("measure == 'total'").set_index("problem")["verdict"]
     assert verdicts[["sphere", "ackley", "foxholes"]].tolist() == ["effect", "effect", "none detected"]
     assert "sphere: alpha matters" in done.out
     assert cli("report", "results/csa_alpha").out == done.out

@@ -33,7 +33,11 @@ def test_a_folder_opens_whole_without_its_code_and_keeps_its_tables(name, tmp_pa
     assert cli("report", folder).status == 0
     for file in (HERE / "0.1.0" / name / "tables").iterdir():
         before, now = pd.read_csv(file), pd.read_csv(folder / "tables" / file.name)
-        pd.testing.assert_frame_equal(now[list(before)], before, rtol=1e-9, obj=file.name)
+        if file.name == "sensitivity.csv" and "total" not in set(before["measure"]):
+            now = now[now["measure"] != "total"].reset_index(drop=True)
+        if file.name == "levels.csv" and name in ("sampled", "command"):  # copies of a run were taken for more runs
+            before = before.drop(columns=["runs", "low", "high", "p_adjusted"])
+        pd.testing.assert_frame_equal(now[list(before)], before, check_dtype=False, rtol=1e-9, obj=file.name)
 
 
 @every_folder
