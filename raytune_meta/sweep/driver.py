@@ -67,6 +67,8 @@ def run_sweep(
     reuse = Reuse(retry_failed, rerun, keep_stored)
     results = execute(load_sweep(sweep), out, workers, address, reuse=reuse, progress=progress)
     write_outputs(results)
+    for caveat in results._data.caveats:  # a script may never look at the findings
+        _log.warning(caveat)
     if summary := failure_summary(results._data, results._folder):
         _log.warning(summary)
     return results

@@ -204,8 +204,8 @@ def _say_what_is_watched(unchecked: list[Tracked]) -> None:
     if unchecked := [each for each in unchecked if each.code.functions or each.code.is_external]:
         watched = list(dict.fromkeys(name for each in unchecked for name in each.watched))
         _log.warning(
-            "Stored runs of %s are reused without a spot check, as they are costly, do not repeat or write files. "
-            "Watched for changes: %s. List any other input under `files`, or redo the runs with `--rerun`.",
+            "Stored runs of %s are reused without a spot check, which would cost too much, prove nothing or overwrite "
+            "outputs. Watched for changes: %s. List any other input under `files`, or redo the runs with `--rerun`.",
             listing([each.label for each in unchecked]),
             listing(watched or ["no file"], most=12),
         )

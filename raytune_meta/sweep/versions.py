@@ -26,6 +26,8 @@ from raytune_meta.usercode.hashing import file_hash
 from raytune_meta.usercode.watch import Inputs, Seen
 from raytune_meta.util.fingerprint import digest
 
+_MOST_OUTPUTS = 1000
+
 
 @dataclass(eq=False)
 class Tracked:
@@ -143,6 +145,8 @@ class Versions:
         if known is None and not seen.was_written and (not seen.is_code or seen.hash == file_hash(path)):
             version.reads[name] = seen.hash
             return True
+        if known is None and seen.was_written and len(version.outputs) >= _MOST_OUTPUTS:
+            return False  # a file for each run, which need not be remembered
         is_output = seen.was_written and (known is None or not (version.has_runs or seen.is_code))
         if not is_output:
             if seen.is_code or seen.of_problem or any(map(path.is_relative_to, self._declared)):
@@ -210,10 +214,16 @@ def _last_keys(plan: Plan | None) -> list[Mapping[tuple[str, int], str]]:
 
 def _reason(tracked: Tracked, changed: Sequence[str]) -> str:
     if unknown := [name for name in changed if tracked.code.parts.get(name) == UNKNOWN]:
-        return f"`{unknown[0]}` of {tracked.label} is an object whose contents cannot be compared"
+        return f"{_value(unknown[0], tracked)} holds an object whose contents cannot be compared"
     files = [_shown(name) for name in changed if ":" in name]
-    values = [f"`{name}` of {tracked.label}" for name in sorted(changed, key=len)[:1]]
+    values = [_value(name, tracked) for name in sorted(changed, key=len)[:1]]
     return f"{listing(files or values or [f'{tracked.code.origin} of {tracked.label}'], most=3)} changed"
+
+
+def _value(part: str, owner: Tracked) -> str:
+    """Names a value in a live object, by those steps to it that its user would know."""
+    steps = [step for step in part.split(".")[1:] if step.isidentifier() and not step.startswith("_")]
+    return f"`{'.'.join(steps)}` in {owner.label}" if steps else owner.label
 
 
 def _shown(part: str) -> str:

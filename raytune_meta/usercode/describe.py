@@ -16,10 +16,12 @@ import types
 import weakref
 from collections import ChainMap, deque
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from raytune_meta.usercode.hashing import file_hash
 from raytune_meta.usercode.imports import is_library
 
 UNKNOWN = "?"  # the hash of a part that cannot be described, which is taken to differ even from itself
@@ -28,7 +30,7 @@ _NOT_BEHAVIOUR |= {"__annotations__", "__static_attributes__", "__wrapped__"}
 _PLAIN = (type(None), type(...), bool, float, complex, str, bytes)
 _LOCKS = (type(threading.Lock()), type(threading.RLock()))
 _SEEDED = (random._inst, np.random.mtrand._rand)  # by each run
-_MOST_NAMED, _DEEPEST_NAME = 200, 12  # beyond these a whole structure is one part
+_MOST_NAMED, _DEEPEST_NAME = 200, 6  # beyond these a whole structure is one part
 _ARGUMENT_FLAGS = 0x2C  # *args, **kwargs, generator
 
 _Children = Iterable[tuple[str, Any]]  # each with the step that leads to it; an empty step stays in the same part
@@ -123,8 +125,8 @@ class Description:
         for operation, name in sorted(_global_names(code)):
             if operation != "IMPORT_NAME":
                 yield name, function.__globals__.get(name)
-            elif not is_library(getattr(sys.modules.get(name), "__file__", None)):
-                yield f"(import {name})", sys.modules[name]
+            elif not is_library(file := getattr(sys.modules.get(name), "__file__", None)):
+                yield f"(import {name})", file_hash(Path(str(file)))  # being loaded already, it would not be observed
 
     def _set(self, items: Any) -> str:
         """Sorted, since the order of a set differs between processes."""

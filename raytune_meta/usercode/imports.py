@@ -2,6 +2,8 @@
 
 import ast
 import functools
+import re
+import sys
 import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,7 +19,18 @@ def is_library(file: str | Path | None) -> bool:
     if str(file).startswith("<frozen "):
         return True
     path = Path(file)
-    return bool({"site-packages", "dist-packages"} & set(path.parts)) or any(map(path.is_relative_to, _LIBRARIES))
+    if {"site-packages", "dist-packages"} & set(path.parts) or any(map(path.is_relative_to, _LIBRARIES)):
+        return True
+    return any(
+        part.name in _installed_in(part.parent) for part in (path, *path.parents) if str(part.parent) in sys.path
+    )
+
+
+@functools.cache
+def _installed_in(folder: Path) -> set[str]:
+    """The packages that `pip install --target` has put in a folder."""
+    lines = (line for record in folder.glob("*.dist-info/RECORD") for line in record.read_bytes().splitlines())
+    return {re.split("[/,]", line.decode(errors="replace"))[0] for line in lines}
 
 
 def with_siblings(file: Path, root: Path) -> set[Path]:

@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 import time
+import traceback
 from collections.abc import Iterator
 from importlib.util import source_from_cache
 from pathlib import Path
@@ -91,8 +92,15 @@ def _on_open(path: Any, mode: str | None, flags: int) -> None:
     name = os.path.abspath(os.fsdecode(path))  # noqa: PTH100
     if name.endswith(".pyc"):
         name = source_from_cache(name)
-    if _is_users(name):
+    if _is_users(name) and not (name.endswith(".py") and _is_only_looked_at()):
         note(name, for_writing=bool(flags & _WRITING))
+
+
+def _is_only_looked_at() -> bool:
+    """Whether source is being opened to quote it in a warning, or to stamp numba's cache, and not to run it."""
+    callers = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe()))
+    opener = next(name for name in callers if name != __name__ and not name.startswith("pathlib"))
+    return opener.partition(".")[0] in ("tokenize", "numba")
 
 
 def _on_subprocess(program: Any, arguments: Any, folder: Any, environment: Any) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import raytune_meta as rm
-from tests.support import execute, stored, write
+from tests.support import ROOT, execute, stored, write
 
 PLAIN = "def cost(x):\n    return 1.0\n"
 PROBLEM = {"function": "model.py:cost", "lower": 0, "upper": 1, "dim": 1}
@@ -283,3 +283,24 @@ def test_an_unlisted_input_that_changes_during_a_sweep_stays_a_caveat_until_a_re
     assert "level changed during the sweep" in execute(SWEEP, "out", keep_stored=True).findings[0]
     again = execute(SWEEP, "out", rerun=True)
     assert (set(again.runs["best_value"]), again._data.caveats) == ({2}, ())
+
+
+def test_a_script_can_widen_its_sweep_although_warnings_and_numba_read_its_source(here):
+    script = """
+        import warnings, numba
+        from tests.support import execute
+        @numba.njit(cache=True)
+        def compiled(x):
+            return x[0]
+        def cost(x):
+            warnings.warn("careful")
+            return compiled(x)
+        execute(SWEEP | {"problem": PROBLEM | {"function": cost}, "runs": RUNS}, "out")
+    """
+    for runs in (2, 3):
+        write(
+            here / "script.py",
+            script.replace("SWEEP", str(SWEEP)).replace("PROBLEM", str(PROBLEM)).replace("RUNS", str(runs)),
+        )
+        subprocess.run([sys.executable, "script.py"], env=os.environ | {"PYTHONPATH": str(ROOT)}, check=True)
+        assert len(stored("out")) == runs
