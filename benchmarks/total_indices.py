@@ -45,7 +45,10 @@ def errors(algorithm, name, settings, seeds):
     if not file.exists():
         problem = load_problem(make_ref(PROBLEMS[algorithm], shift=True, default_dim=10))
         budget = Budget(evaluations=3000)
-        runs = (run_algorithm(module, values, problem, budget, int(seed)) for values, seed in zip(settings, seeds, strict=True))
+        runs = (
+            run_algorithm(module, values, problem, budget, int(seed))
+            for values, seed in zip(settings, seeds, strict=True)
+        )
         CACHE.mkdir(parents=True, exist_ok=True)
         np.save(file, [run.best_value - problem.optimum for run in runs])
     return np.load(file)
@@ -92,7 +95,9 @@ def fanova(data):
     factors = data.info.algorithms[0].factors
     kinds = {"int": optuna.distributions.IntDistribution, "float": optuna.distributions.FloatDistribution}
     space = {
-        f.name: optuna.distributions.CategoricalDistribution(f.levels) if f.levels else kinds[f.kind](f.low, f.high, f.log)
+        f.name: optuna.distributions.CategoricalDistribution(f.levels)
+        if f.levels
+        else kinds[f.kind](f.low, f.high, f.log)
         for f in factors
     }
     study = optuna.create_study()
@@ -121,7 +126,11 @@ def compare(algorithm, seeds):
             data = sweep(algorithm, design, samples, runs, seed)
             found, size = ours(data), f"{samples} samples, {runs} runs"
             covered = ((found.low <= truth + 0.005) & (truth - 0.005 <= found.high)).mean()  # the reference errs too
-            more = {"covered": covered, "withheld": found.value.isna().any(), "matter": (found.verdict == "effect").sum()}
+            more = {
+                "covered": covered,
+                "withheld": found.value.isna().any(),
+                "matter": (found.verdict == "effect").sum(),
+            }
             yield score(f"{design}, {size}", found.value.fillna(0).to_numpy(), **more)
             if runs == 1:
                 yield score(f"fANOVA, {size}", fanova(data))

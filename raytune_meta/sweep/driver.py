@@ -24,6 +24,7 @@ from raytune_meta.store.folder import Folder
 from raytune_meta.store.runs import RunFiles
 from raytune_meta.sweep.changes import announce
 from raytune_meta.sweep.failures import EarlyStop, failure_summary
+from raytune_meta.sweep.inputs import InputWatcher
 from raytune_meta.sweep.plan import Planner, Round
 from raytune_meta.sweep.results import Results, import_writers, write_outputs
 from raytune_meta.sweep.reuse import Reuse, is_missing
@@ -95,9 +96,9 @@ def execute(
         for note in sweep.notes:
             _log.info(note)
         versions = Versions(sweep, folder, reuse)
-        stack.callback(versions.note_own_changes)
+        inputs = stack.enter_context(contextlib.closing(InputWatcher(versions, sweep.surroundings, folder.path)))
         checks = stack.enter_context(contextlib.closing(SpotCheck(sweep.workload, versions, files, workers == 0)))
-        work = stack.enter_context(contextlib.closing(_Work(sweep, files, versions, workers, address, progress)))
+        work = stack.enter_context(contextlib.closing(_Work(sweep, files, inputs, workers, address, progress)))
         rounds = rounds_of(sweep.info, folder, files)
         first, plan = _begin(sweep, next(rounds), folder, files, versions, None if reuse.keep_stored else checks)
         this_round, planner = first, Planner(sweep, versions.keys)
@@ -143,12 +144,12 @@ class _Work:
         self,
         sweep: Sweep,
         files: RunFiles,
-        versions: Versions,
+        inputs: InputWatcher,
         workers: int | None,
         address: str | None,
         progress: Progress | None,
     ) -> None:
-        self._sweep, self._files, self._versions = sweep, files, versions
+        self._sweep, self._files, self._inputs = sweep, files, inputs
         self._workers, self._address = workers, address
         self._progress = progress or (lambda done, planned: None)
         self._executor: Executor | None = None
@@ -174,7 +175,7 @@ class _Work:
         try:
             for finished in scheduler.run(groups):
                 if finished is not None:
-                    self._versions.observe(*finished)
+                    self._inputs.observe(*finished)
                     self._files.append(this_round.rows(*finished))
                     self.done += len(finished.columns["status"])
                     self.seconds += finished.columns["seconds"].sum()

@@ -69,15 +69,16 @@ class SpotCheck:
         """Retires the code that no longer gives its stored results, and returns whether there was any."""
         samples, changed, checked = list(self._samples(stored)), list[Tracked](), set[Tracked]()
         for sample in samples:
-            is_in_time = bool(changed) or self._spent < _ALLOWANCE_SECONDS
-            if is_in_time and sample.problem not in checked and self._can_evaluate(sample, _CHEAP_SECONDS):
+            if not changed and self._spent > _ALLOWANCE_SECONDS:
+                break
+            if sample.problem not in checked and self._can_evaluate(sample, _CHEAP_SECONDS):
                 checked.add(sample.problem)
-                changed += [sample.problem] if self._value_has_changed(sample) else []
-            if is_in_time and sample.problem not in changed and sample.algorithm not in changed:
-                verdict = self._run_has_changed(sample)
-                checked |= set() if verdict is None else {sample.algorithm, sample.problem}
-                blamed = [each for each in (sample.algorithm, sample.problem) if not each.code.is_built_in]
-                changed += blamed[:1] if verdict and sample.algorithm.code.is_external else blamed if verdict else []
+                if self._value_has_changed(sample):
+                    changed.append(sample.problem)
+            pair = sample.algorithm, sample.problem
+            if not any(each in changed for each in pair) and (differs := self._run_has_changed(sample)) is not None:
+                checked.update(pair)
+                changed += [each for each in pair if differs and _is_users_code(each)]
         used = dict.fromkeys(each for sample in samples for each in (sample.algorithm, sample.problem))
         _say_what_is_watched([each for each in used if each not in checked and each not in changed])
         names = listing([each.label for each in changed] or [""])
@@ -180,7 +181,9 @@ class SpotCheck:
         record = self._runner.performer(group)(group, seed)
         self._spent += time.perf_counter() - start if self._has_started else 0.0  # the first pays for imports
         self._has_started = True
-        self._versions.set_aside(group.algorithm, group.problem, record.changed_state)
+        owners = self._versions.algorithms[group.algorithm], self._versions.problems[group.problem]
+        for owner, changed in zip(owners, record.changed_state, strict=False):
+            owner.add_outputs(changed)
         return record
 
     def _is_same(self, record: Record, row: Any) -> bool:
@@ -200,8 +203,13 @@ def _is_close(record: Record, row: Any) -> bool:
     return all(math.isclose(now, then, rel_tol=_TOLERANCE, abs_tol=1e-12) for now, then in pairs)
 
 
+def _is_users_code(tracked: Tracked) -> bool:
+    """An instance is only data, and a built-in is known by its revision."""
+    return bool(tracked.code.functions) or tracked.code.is_external
+
+
 def _say_what_is_watched(unchecked: list[Tracked]) -> None:
-    if unchecked := [each for each in unchecked if each.code.functions or each.code.is_external]:
+    if unchecked := [each for each in unchecked if _is_users_code(each)]:
         watched = list(dict.fromkeys(name for each in unchecked for name in each.watched))
         _log.warning(
             "Stored runs of %s are reused without a spot check, which would cost too much, prove nothing or overwrite "
