@@ -1,11 +1,14 @@
 """Writes the caveats on the findings, and the sentences on the statistical methods."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from raytune_meta.analysis.effects import ProblemEffects
 from raytune_meta.analysis.estimators import ESTIMATORS
 from raytune_meta.analysis.findings import Statement
-from raytune_meta.analysis.run_index import RunIndex
+from raytune_meta.analysis.scoreboard import Scored
+from raytune_meta.analysis.spending import spending_caveats
 from raytune_meta.analysis.wording import counted, listing, problem_name
 from raytune_meta.designs import DESIGNS, design_of
 from raytune_meta.model import SweepData, SweepInfo
@@ -19,29 +22,42 @@ _RESPONSES = {
 }
 
 
-def caveats(
-    data: SweepData, run_index: RunIndex, scales: dict[int, Scale], all_effects: list[ProblemEffects]
-) -> list[Statement]:
-    sweep, done = data.info, len(data.runs)
-    texts = list(data.caveats)
-    if done < data.planned_runs and not design_of(sweep).adaptive:
-        texts.append(f"Only {done:,} of {counted(data.planned_runs, 'run')} have finished, so the findings may change.")
-    for affected, what in (
-        (~run_index.finished, "failed, timed out or gave no finite value"),
-        (run_index.finished & ~run_index.usable, "found no feasible point"),
-    ):
-        if affected.any():
-            where = listing([problem_name(sweep, problem) for problem in np.unique(run_index.problem[affected])])
-            texts.append(
-                f"{affected.sum():,} of {counted(done, 'run')} {what} (on {where}). "
-                "Such runs rank last, and are left out of the summary's values."
-            )
+def caveats(scored: Scored, all_effects: list[ProblemEffects]) -> list[Statement]:
+    """The caveats, with those that could change the answer first."""
+    data, sweep = scored.data, scored.data.info
+    stored = [Statement("caveat", text, brief=_first_sentence(text)) for text in data.caveats]
     remarks: dict[str, list[str]] = {}
-    for problem, scale in scales.items():
+    for problem, scale in scored.scales.items():
         for remark in filter(None, (scale.caveat, sweep.problems[problem].note.rstrip("."))):
             remarks.setdefault(remark, []).append(problem_name(sweep, problem))
-    texts += [f"{listing(problems)}: {remark}." for remark, problems in remarks.items()]
-    return [Statement("caveat", text) for text in [*texts, *_design_caveats(sweep, all_effects)]]
+    texts = [f"{listing(problems)}: {remark}." for remark, problems in remarks.items()]
+    minor = [Statement("caveat", text) for text in [*texts, *_design_caveats(sweep, all_effects)]]
+    return [*_unfinished(data), *stored, *spending_caveats(scored), *_unusable(scored), *minor]
+
+
+def _first_sentence(text: str) -> str:
+    return text.partition(". ")[0].removesuffix(".")
+
+
+def _unfinished(data: SweepData) -> Iterator[Statement]:
+    if len(data.runs) < data.planned_runs and not design_of(data.info).adaptive:
+        planned = "at most " * data.info.auto_runs + counted(data.planned_runs, "run")
+        brief = f"only {len(data.runs):,} of {planned} have finished"
+        mend = "let the sweep finish, or run it again if it was stopped"
+        yield Statement("caveat", f"O{brief[1:]}, so the findings may change.", brief=brief, mend=mend)
+
+
+def _unusable(scored: Scored) -> Iterator[Statement]:
+    sweep, index = scored.data.info, scored.index
+    for affected, what, in_short in (
+        (~index.finished, "failed, timed out or gave no finite value", "failed"),
+        (index.finished & ~index.usable, "found no feasible point", "ended infeasible"),
+    ):
+        if affected.any():
+            where = listing([problem_name(sweep, problem) for problem in np.unique(index.problem[affected])])
+            share = f"{affected.sum():,} of {counted(len(affected), 'run')}"
+            text = f"{share} {what} (on {where}). Such runs rank last, and are left out of the summary's values."
+            yield Statement("caveat", text, brief=f"{share} {in_short}, and rank last")
 
 
 def methods(
@@ -68,6 +84,13 @@ def methods(
         sentences.append(
             "Contenders are compared on each problem by the rank-sum test and, given several problems, by Friedman's "
             "test and Wilcoxon's signed-rank test on mean responses, with Holm's correction."
+        )
+    if not design_of(sweep).tunes and any(algorithm.factors for algorithm in sweep.algorithms):
+        pooled = ", with each problem scaled to the same variance" * (len(scales) > 1)
+        sentences.append(
+            f"The recommended configuration has the best mean response{pooled}. It is compared with the others by "
+            "paired t tests with moderated variances and Bonferroni's correction, and the lower limit of its gain "
+            "allows for its selection."
         )
     return tuple(sentences)
 

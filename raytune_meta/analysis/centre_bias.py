@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from raytune_meta.analysis.findings import ALL, Statement
-from raytune_meta.analysis.jackknife import t_quantile
 from raytune_meta.analysis.run_index import RunIndex, table
 from raytune_meta.analysis.wording import counted, problem_name, rounded
 from raytune_meta.model import SweepData, SweepInfo
@@ -17,10 +17,11 @@ from raytune_meta.scoring.response import error_floor
 from raytune_meta.util.arrays import Floats, Ints, floats, rows_by
 
 _THRESHOLD = 10  # Kudela's
-_BIASED, _NOT_BIASED, _UNDECIDED = "biased", "not biased", "undecided"
+_BIASED, _NOT_BIASED, UNDECIDED = "biased", "not biased", "undecided"
 
 
-def centre_bias(data: SweepData, run_index: RunIndex) -> tuple[dict[str, pd.DataFrame], list[Statement]]:
+def centre_bias(data: SweepData, run_index: RunIndex, miss: float) -> tuple[dict[str, pd.DataFrame], list[Statement]]:
+    """`miss` is the chance that an interval misses the truth, at this look at the runs."""
     sweep = data.info
     if not sweep.analysis.centre_bias:
         return {}, _hint(sweep)
@@ -44,12 +45,15 @@ def centre_bias(data: SweepData, run_index: RunIndex) -> tuple[dict[str, pd.Data
         }
         for centred, logs in measured.items():
             problem = sweep.problems[centred]
-            rows.append((label, problem.label, problem.dim, *_ratio([logs])))
+            rows.append((label, problem.label, problem.dim, *_ratio([logs], miss)))
         if measured:
-            ratio, low, high, *errors_seen, verdict = _ratio(list(measured.values()))
+            ratio, low, high, *errors_seen, verdict = _ratio(list(measured.values()), miss)
             rows.append((label, ALL, None, ratio, low, high, *errors_seen, verdict))
             where = problem_name(sweep, *measured) if len(measured) == 1 else counted(len(measured), "problem")
-            statements.append(Statement("centre_bias", _sentence(label, where, ratio, low, high, verdict), label))
+            text = _sentence(label, where, ratio, low, high, verdict)
+            brief = f"{label} is drawn to the centre of the box, where these optima lie" * (verdict == _BIASED)
+            mend = f"judge {label} on shifted problems" if brief else ""
+            statements.append(Statement("centre_bias", text, label, brief=brief, mend=mend))
     columns = "algorithm problem dim ratio low high centred_error shifted_error verdict"
     return {"centre_bias": table(rows, columns)}, statements
 
@@ -66,7 +70,7 @@ def _log_errors(
     return [side.to_numpy() for side in logs] if len(common) else []
 
 
-def _ratio(problems: list[list[Floats]]) -> tuple[float, float, float, float, float, str]:
+def _ratio(problems: list[list[Floats]], miss: float) -> tuple[float, float, float, float, float, str]:
     """The geometric mean ratio over these problems with Welch's interval, both errors, and the verdict."""
     centred, shifted = np.mean([[side.mean() for side in logs] for logs in problems], axis=0)
     sides = [side for logs in problems for side in logs]
@@ -75,9 +79,10 @@ def _ratio(problems: list[list[Floats]]) -> tuple[float, float, float, float, fl
     if sizes.min() > 1:
         variances = np.array([side.var(ddof=1) for side in sides]) / sizes / len(problems) ** 2
         variance = variances.sum()
-        margin = t_quantile(variance**2 / (variances**2 / (sizes - 1)).sum()) * np.sqrt(variance) if variance else 0.0
+        df = variance**2 / (variances**2 / (sizes - 1)).sum() if variance else 1.0
+        margin = -stdtrit(df, miss / 2) * np.sqrt(variance)
     ratio, low, high = 10 ** np.clip(shifted - centred + np.array([0, -margin, margin]), -308, 308)
-    verdict = _BIASED if low > _THRESHOLD else _NOT_BIASED if high <= _THRESHOLD else _UNDECIDED
+    verdict = _BIASED if low > _THRESHOLD else _NOT_BIASED if high <= _THRESHOLD else UNDECIDED
     return ratio, low, high, 10**centred, 10**shifted, verdict
 
 
@@ -98,4 +103,6 @@ def _hint(sweep: SweepInfo) -> list[Statement]:
         "Every problem here has its optimum at the centre of its box, which flatters many algorithms; "
         "`analysis: {centre_bias: true}` tests for that."
     )
-    return [Statement("hint", text)]
+    return [
+        Statement("hint", text, mend="test for a pull to the centre of the box with `analysis: {centre_bias: true}`")
+    ]

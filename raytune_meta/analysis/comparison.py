@@ -20,7 +20,6 @@ from raytune_meta.model import SweepData, SweepInfo
 from raytune_meta.util.arrays import Floats, midranks, rows_by
 
 _MOST_CONFIGURATIONS = 40  # beyond this, no test between pairs would survive its correction
-_UNEQUAL = 1.1  # a ratio of evaluations
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class _Contenders:
     algorithms: list[str]
     problems: list[int]
     samples: list[list[Floats]]  # [problem][contender]: a response for each seed
-    caveat: str
+    averaged: bool  # each contender is an algorithm, averaged over its configurations
 
     @property
     def means(self) -> Floats:
@@ -63,8 +62,11 @@ def compare(data: SweepData, run_index: RunIndex, response: Floats) -> tuple[dic
             statements.append(Statement("comparison", text, problem=info.label, dim=info.dim, headline=few))
     if len(contenders.problems) > 1:
         statements.append(Statement("comparison", _overall(tables, contenders, significance)))
-    if contenders.caveat:
-        statements.append(Statement("comparison", contenders.caveat))
+    if contenders.averaged:
+        text = (
+            "In these tests, each algorithm is compared by its average over the configurations tried, not by its best."
+        )
+        statements.append(Statement("comparison", text))
     return tables, statements
 
 
@@ -75,26 +77,14 @@ def _gather_contenders(data: SweepData, run_index: RunIndex, response: Floats) -
     entries = configurations(data, run_index) if by_configuration else [(sweep.algorithms[i], {}) for i in present]
     algorithms, labels = [algorithm for algorithm, _ in entries], [contender_label(*entry) for entry in entries]
 
-    problems, samples, unequal = [], [], 1.0
-    evaluations = np.nan_to_num(run_index.evaluations) * run_index.finished
+    problems, samples = [], []
     for problem, rows in rows_by(run_index.problem) if len(labels) > 1 else ():
         groups = [rows[part] for _, part in rows_by(contender[rows])]
         if len(groups) == len(labels) and sweep.problems[problem].twin_of is None:
             problems.append(problem)
             samples.append([_mean_by_seed(response[group], run_index.run[group]) for group in groups])
-            spent = [
-                most for _, part in rows_by(run_index.algorithm[rows]) if (most := evaluations[rows[part]].max()) > 1
-            ]
-            unequal = max(unequal, max(spent, default=1) / min(spent, default=1))
-    caveats = []
-    if not by_configuration and any(algorithm.factors for algorithm in algorithms):
-        caveats.append("Each algorithm is compared by its average over the configurations tried, not by its best.")
-    if unequal > _UNEQUAL and "iterations" in sweep.budget:
-        caveats.append(
-            f"Some algorithms used up to {unequal:.3g} times the evaluations of others; "
-            "`budget: {evaluations: N}` would make the comparison fair."
-        )
-    return _Contenders(labels, [algorithm.label for algorithm in algorithms], problems, samples, " ".join(caveats))
+    averaged = not by_configuration and any(algorithm.factors for algorithm in algorithms)
+    return _Contenders(labels, [algorithm.label for algorithm in algorithms], problems, samples, averaged)
 
 
 def _mean_by_seed(values: Floats, runs: np.ndarray) -> Floats:

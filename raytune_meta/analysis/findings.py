@@ -6,6 +6,11 @@ need be without rows. A cell that has no meaning is missing (NaN, or "" for text
 A row about all problems together has `problem` "all" and a missing `dim`; its `response` is "standardised" (in
 standard deviations of each problem), unless it merely repeats the only problem on which anything varies.
 
+recommendation  algorithm, problem, dim, params_NAME..., runs, failed, gain, low, high, response, source, not_worse,
+                shortfall, edge, loses_on, note. The best whole configuration; docs/answer.md has each column.
+ablation        algorithm, step, parameter, default, recommended, gain, total_gain, response, source, note.
+shortlist       algorithm, params_NAME..., behind, response. The recommendation for all problems, and then the
+                configurations that are not significantly worse.
 summary         algorithm, problem, dim, params_NAME..., runs, failed, mean, std, median, best, worst, and `feasible`
                 (a share of `runs`) if any problem is constrained. A row for each distinct configuration and
                 problem; `failed` is part of `runs`; the statistics are of the feasible runs' `best_value`.
@@ -36,22 +41,26 @@ rank_sum        problem, dim, contender, against, a, p_value, p_adjusted, verdic
                 against the one of best mean rank, on each problem.
 win_tie_loss    contender, against, wins, ties, losses: the verdicts of `rank_sum`, counted.
 
-A `tune` design has `summary`, an empty `sensitivity`, and the tables of `analysis.tuning`.
+A `tune` design has `summary`, an empty `sensitivity`, `recommendation`, `ablation` and those of `analysis.tuning`.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
+
+from raytune_meta.model import Value
 
 ALL = "all"
 NOISE = "(noise)"
 EFFECT, NO_EFFECT = "effect", "none detected"
 BEST, BETTER, WORSE, NOT_TOLD_APART = "best", "better", "worse", "not told apart"
 
-Topic = Literal["caveat", "sensitivity", "interaction", "comparison", "centre_bias", "tuning", "hint"]
+Topic = Literal[
+    "caveat", "sensitivity", "interaction", "comparison", "centre_bias", "tuning", "recommendation", "hint", "answer"
+]
 
 
 @dataclass(frozen=True)
@@ -65,6 +74,8 @@ class Statement:
     dim: int | None = None
     parameter: str | None = None
     headline: bool = True  # False for detail, which only a large sweep has: the terminal can leave it out
+    brief: str = ""  # a few words for the answer, if this could change it
+    mend: str = ""  # what to do about it, as a next step
 
 
 @dataclass(frozen=True)
@@ -78,6 +89,7 @@ class Findings:
     """
 
     tables: dict[str, pd.DataFrame]  # by file stem, in reading order
-    statements: tuple[Statement, ...]  # in reading order
+    statements: tuple[Statement, ...]  # in reading order, ending with the answer
     responses: pd.DataFrame
     methods: tuple[str, ...] = ()  # sentences on the statistics used, for a paper's methods paragraph
+    recommended: dict[str, dict[str, Value]] = field(default_factory=dict)  # the varied values, by algorithm

@@ -26,10 +26,12 @@ import numpy as np
 import pandas as pd
 
 from raytune_meta.analysis.findings import ALL, BETTER, NOT_TOLD_APART, WORSE, Statement
+from raytune_meta.analysis.gains import WIN_MARGIN, Gain, gain_text
 from raytune_meta.analysis.inference import holm, mean_test
 from raytune_meta.analysis.jackknife import t_quantile
+from raytune_meta.analysis.labels import values_in
 from raytune_meta.analysis.run_index import index_runs, table
-from raytune_meta.analysis.wording import counted, listing, p_text, percent, problem_name, spell
+from raytune_meta.analysis.wording import counted, listing, p_text, problem_name, spell
 from raytune_meta.model import AlgorithmInfo, Factor, SweepData, SweepInfo, Value
 from raytune_meta.scoring.response import UNIT_FREE, Scale, responses
 from raytune_meta.util.arrays import Floats
@@ -41,7 +43,6 @@ _COLUMNS = {
     "tuning_regions": "algorithm parameter tuned default good position low high range_low range_high log",
 }
 _DEFAULT = 0  # the default configuration's number
-_WIN_MARGIN = "win_margin"
 _EDGE = 0.01  # a tuned value within this share of its range from an end lies at that end
 
 _Row = dict[str, Any]
@@ -56,7 +57,7 @@ class _PairedRuns(NamedTuple):
     described: _Row  # the problem's names, and each side's median
 
     def measured(self, measure: str) -> pd.Series:
-        return np.sign(self.gains) if measure == _WIN_MARGIN else self.gains
+        return np.sign(self.gains) if measure == WIN_MARGIN else self.gains
 
 
 def winners(data: SweepData) -> dict[str, dict[str, Value]]:
@@ -67,7 +68,7 @@ def winners(data: SweepData) -> dict[str, dict[str, Value]]:
     found = {}
     for algorithm in data.info.algorithms:
         if len(rows := chosen[chosen["algorithm"] == algorithm.label]):
-            found[algorithm.label] = _values(rows, algorithm)
+            found[algorithm.label] = values_in(rows, 0, algorithm)
     return found
 
 
@@ -95,17 +96,6 @@ def analyse_tuning(data: SweepData) -> tuple[dict[str, pd.DataFrame], list[State
     return {name: table(rows[name], columns) for name, columns in _COLUMNS.items() if rows[name]}, statements
 
 
-def _values(runs: pd.DataFrame, algorithm: AlgorithmInfo) -> dict[str, Value]:
-    """The first row's active values, converted back from the column's type to the factor's."""
-    values: dict[str, Any] = {}
-    for factor in algorithm.factors:
-        if not pd.isna(value := runs[f"params_{factor.name}"].iloc[0]):
-            value = value.item() if isinstance(value, np.generic) else value
-            known = [level for level in (*(factor.levels or ()), factor.default) if level == value]
-            values[factor.name] = known[0] if known else int(value) if factor.kind == "int" else value
-    return values
-
-
 def _pair_runs(sweep: SweepInfo, validation_runs: pd.DataFrame, scales: dict[int, Scale]) -> Iterator[_PairedRuns]:
     for position, runs in validation_runs.groupby("position"):
         default, tuned = (
@@ -116,7 +106,7 @@ def _pair_runs(sweep: SweepInfo, validation_runs: pd.DataFrame, scales: dict[int
             described: _Row = {"problem": info.label, "dim": info.dim, "name": problem_name(sweep, position)}
             for column, side in ("default_median", default), ("tuned_median", tuned):
                 described[column] = float(side["best_value"][side["usable"]].median())
-            measure = scales[position].name if runs["usable"].all() else _WIN_MARGIN
+            measure = scales[position].name if runs["usable"].all() else WIN_MARGIN
             yield _PairedRuns(position, measure, gains, described)
 
 
@@ -139,10 +129,10 @@ def _validation(sweep: SweepInfo, pairings: list[_PairedRuns]) -> list[_Row]:
 def _gain(pairings: list[_PairedRuns]) -> _Row:
     """The mean gain over problems. Run numbers are the independent samples, so the interval is for these problems."""
     measures = {pairing.measure for pairing in pairings}
-    measure = pairings[0].measure if len(pairings) == 1 or measures in UNIT_FREE else _WIN_MARGIN
+    measure = pairings[0].measure if len(pairings) == 1 or measures in UNIT_FREE else WIN_MARGIN
     paired = pd.concat([pairing.measured(measure) for pairing in pairings], axis=1).dropna().to_numpy()
     gain, low, high, p_value = _paired_t(paired.mean(axis=1))
-    if measure == _WIN_MARGIN:
+    if measure == WIN_MARGIN:
         low, high = np.clip([low, high], -1, 1)
     counts = {"wins": (paired > 0).sum(), "ties": (paired == 0).sum(), "losses": (paired < 0).sum()}
     return dict(counts, measure=measure, runs=paired.size, gain=gain, low=low, high=high, p_value=p_value)
@@ -235,7 +225,7 @@ def _sentences(
             yield f"The validation of {label} is unfinished."
         else:
             yield from _verdicts(label, validation)
-    default = _values(tuning[tuning["configuration"] == _DEFAULT], algorithm)
+    default = values_in(tuning[tuning["configuration"] == _DEFAULT], 0, algorithm)
     if made_up := [f for f in algorithm.factors if f.default is None and f.name in default]:
         stand_ins = listing([f"{f.name}={spell(default[f.name], f)}" for f in made_up])
         yield f"Where {label} declares no default, {stand_ins} stood in for it."
@@ -261,24 +251,8 @@ def _verdicts(label: str, validation: list[_Row]) -> Iterator[str]:
 
 
 def _size(row: _Row) -> str:
-    """The gain in words, with its interval and p-value."""
-    gain, low, high = row["gain"], row["low"], row["high"]
-    direction = 1 if gain >= 0 else -1
-    gain, (low, high) = direction * gain, sorted((direction * low, direction * high))
-    if row["measure"] == "log_error" and max(high, -low) < 3:
-        size = f"the tuned error is {10**gain:.3g} times {'smaller' if direction > 0 else 'larger'}"
-        interval = f"{10**low:.3g} to {10**high:.3g}"
-    elif row["measure"] == "log_error":
-        size = f"the tuned error is {gain:.3g} powers of ten {'smaller' if direction > 0 else 'larger'}"
-        interval = f"{low:.3g} to {high:.3g}"
-    elif row["measure"] == _WIN_MARGIN:
-        size = f"the tuned setting wins {percent((1 + row['gain']) / 2)} of paired runs, a tie counting half"
-        interval = f"{percent((1 + row['low']) / 2)} to {percent((1 + row['high']) / 2)}"
-    else:
-        what = "value" if row["measure"] == "value" else "area over the convergence curve"
-        size = f"the tuned mean {what} is {'better' if direction > 0 else 'worse'} by {gain:.3g}"
-        interval = f"{low:.3g} to {high:.3g}"
-    return f"{size} (95% interval {interval}, {p_text(row['p_value'])})"
+    size = gain_text(Gain(row["measure"], row["gain"], row["low"], row["high"]), "the tuned")
+    return f"{size.removesuffix(')')}, {p_text(row['p_value'])})"
 
 
 def _edge_hints(algorithm: AlgorithmInfo, regions: list[_Row]) -> Iterator[Statement]:

@@ -1,34 +1,50 @@
-"""The answer as the terminal shows it: a table like the papers', then the findings in words."""
+"""What the terminal shows after a sweep: a table like the papers', the main findings, and last the answer."""
 
 import math
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
+from raytune_meta.analysis import Statement
 from raytune_meta.cli.terminal import counted, paragraph, table
 from raytune_meta.designs import design_of
 from raytune_meta.sweep.failures import failure_summary
 from raytune_meta.sweep.results import Results, write_outputs
 
-_MOST_ROWS, _LEADERS = 160, 3
+_MOST_ROWS, _LEADERS = 60, 3
+_MOST_FINDINGS, _MOST_CAVEATS = 14, 6
 _STATISTICS = ("mean", "std", "median", "best", "worst")
 
 
 def present(results: Results) -> int:
-    """Prints the answer, writes the report, and gives the exit status."""
+    """Prints the findings and the answer, writes the report, and gives the exit status."""
     statements = results._findings.statements
-    words = [paragraph(statement.text) for statement in statements if statement.headline]
-    if hidden := len(statements) - len(words):
-        words.append(f"The report has {counted(hidden, 'more finding')}.")
-    print("\n\n".join(filter(None, [_summary(results), "\n".join(words)])), flush=True)
+    print(*(f"{block}\n\n" for block in (_summary(results), _details(statements)) if block), sep="", end="", flush=True)
+    if failures := failure_summary(results._data, results._folder):
+        print(f"{failures}\n", file=sys.stderr, flush=True)
+    print(*(paragraph(statement.text) for statement in statements if statement.topic == "answer"), sep="\n", flush=True)
     report = write_outputs(results)
     if results.tuned:
-        print(f"\nTuned settings: {results._folder.best_file}", end="")
-    print(f"\nReport: {report}", flush=True)
-    if failures := failure_summary(results._data, results._folder):
-        print(f"\n{failures}", file=sys.stderr)
+        print(f"Tuned settings: {results._folder.best_file}")
+    print(f"Report: {report}", flush=True)
     return 1 if failures else 0
+
+
+def _details(statements: Sequence[Statement]) -> str:
+    """The main findings and then the caveats, so that those stand next to the answer."""
+    caveats = [statement for statement in statements if statement.topic == "caveat"]
+    findings = [statement for statement in statements if statement.topic not in ("caveat", "answer")]
+    headlines = [statement for statement in findings if statement.headline]
+    kept = sorted(range(len(headlines)), key=lambda at: headlines[at].problem is not None)[:_MOST_FINDINGS]
+    most = max(_MOST_CAVEATS, sum(bool(statement.brief) for statement in caveats))  # the serious ones come first
+    shown = [*(headlines[at] for at in sorted(kept)), *caveats[:most]]
+    lines = [paragraph(statement.text) for statement in shown]
+    left = [(len(findings) - len(kept), "more finding"), (len(caveats[most:]), "more caveat")]
+    if more := [counted(*pair) for pair in left if pair[0]]:
+        lines.append(f"The report has {' and '.join(more)}.")
+    return "\n".join(lines)
 
 
 def _summary(results: Results) -> str:

@@ -18,13 +18,15 @@ def status(arguments: argparse.Namespace) -> int:
         from raytune_meta.cli import cluster
 
         return cluster.status(arguments)
+    from raytune_meta.designs.sequential import may_end_early
     from raytune_meta.store.folder import Folder
 
     folder = Folder(arguments.folder)
     is_running = folder.is_claimed()  # first, or a sweep that ends just now would seem to have stopped short
     data = folder.read_sweep_data()
     runs, planned = data.runs, data.planned_runs
-    print(f"{data.info.name}: {len(runs):,} of {counted(planned, 'run')} done ({len(runs) * 100 // planned}%)")
+    bound = "at most " * (may_end_early(data.info) and len(runs) < planned)
+    print(f"{data.info.name}: {len(runs):,} of {bound}{counted(planned, 'run')} done ({len(runs) * 100 // planned}%)")
     if len(runs):
         ends = ", ".join(f"{count:,} {end}" for end, count in runs["status"].value_counts().items())
         print(f"{ends}; {duration(runs['seconds'].sum())} of work on {counted(runs['node'].nunique(), 'machine')}")

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from raytune_meta.cli.terminal import Progress, counted, duration
-from raytune_meta.designs import design_of
+from raytune_meta.designs.sequential import looks, may_end_early
 from raytune_meta.errors import InputError, SweepError
 from raytune_meta.spec import Sweep, load_sweep
 from raytune_meta.sweep.reuse import Reuse
@@ -38,7 +38,7 @@ def sweep(arguments: argparse.Namespace) -> int:
 def _heading(sweep: Sweep) -> str:
     info = sweep.info
     what = ", ".join(algorithm.label for algorithm in info.algorithms)
-    runs = f"{'at most ' * design_of(info).adaptive}{counted(sweep.planned_runs, 'run')}"
+    runs = f"{'at most ' * may_end_early(info)}{counted(sweep.planned_runs, 'run')}"
     return f"{info.name}: {what} on {counted(len(info.problems), 'problem')}, design {info.design.kind}, {runs}"
 
 
@@ -46,7 +46,7 @@ def _run(sweep: Sweep, out: Path | None, arguments: argparse.Namespace) -> int:
     from raytune_meta.cli.answer import present
     from raytune_meta.sweep.driver import execute
 
-    with contextlib.closing(Progress()) as progress:
+    with contextlib.closing(Progress(at_most=sweep.info.auto_runs)) as progress:
         workers, address = arguments.workers, arguments.address
         results = execute(sweep, out, workers, address, reuse=Reuse.of(arguments), progress=progress)
     return present(results)
@@ -63,12 +63,16 @@ def _dry_run(sweep: Sweep, out: Path | None, arguments: argparse.Namespace) -> i
     guess = estimate(sweep, folder, Reuse.of(arguments))
     cores = available_cores() if arguments.workers is None else max(1, arguments.workers)
     if guess.missing < sweep.planned_runs:
-        print(
-            f"{counted(sweep.planned_runs - guess.missing, 'run')} already in {folder.path}; {guess.missing:,} to do."
-        )
+        left = f"{'at most ' * sweep.info.auto_runs}{guess.missing:,}"
+        print(f"{counted(sweep.planned_runs - guess.missing, 'run')} already in {folder.path}; {left} to do.")
     if guess.missing:
         how = "more than" if guess.is_lower_bound else "about"
         print(f"Estimated time: {how} {duration(guess.seconds / cores)} on {counted(cores, 'core')}, plus start-up.")
+    if guess.missing and len(seeds := looks(sweep.info)) > 1:
+        first = counted(sweep.planned_runs // seeds[-1] * seeds[0], "run")
+        print(
+            f"That is for all {seeds[-1]:,} seeds. The sweep stops once its question is decided, after {first} at best."
+        )
     if guess.failure:
         print(f"warning: a trial run failed: {guess.failure}", file=sys.stderr)
     return 0

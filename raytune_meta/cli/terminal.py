@@ -29,18 +29,28 @@ def prepare_streams() -> None:
 class Progress:
     """A bar on a terminal. Elsewhere a line at each quarter, and one a minute."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, at_most: bool = False) -> None:
+        """`at_most` says that the sweep may need fewer runs than are planned."""
         self._bar: Any = None
+        self._bound = "at most " * at_most
         self._quarter, self._printed = -1, time.monotonic()
 
     def __call__(self, done: int, planned: int) -> None:
         if sys.stderr.isatty():
             if self._bar is None:
-                self._bar = tqdm(total=planned, initial=done, unit=" runs", leave=False, dynamic_ncols=True, miniters=0)
+                self._bar = tqdm(
+                    desc=self._bound.strip(),
+                    total=planned,
+                    initial=done,
+                    unit=" runs",
+                    leave=False,
+                    dynamic_ncols=True,
+                    miniters=0,
+                )
             self._bar.update(done - self._bar.n)
         elif 4 * done // planned > self._quarter or time.monotonic() - self._printed > 60:
             self._quarter, self._printed = 4 * done // planned, time.monotonic()
-            print(f"{done:,} of {planned:,} runs", file=sys.stderr, flush=True)
+            print(f"{done:,} of {self._bound}{planned:,} runs", file=sys.stderr, flush=True)
 
     def close(self) -> None:
         if self._bar is not None:

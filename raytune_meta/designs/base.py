@@ -99,3 +99,14 @@ def values_at(factors: Sequence[Factor], units: Sequence[float]) -> dict[str, Va
         if factor.is_active(values):
             values[factor.name] = factor.at(float(unit))
     return values
+
+
+def default_values(factors: Sequence[Factor]) -> dict[str, Value] | None:
+    """The default configuration; None if a parameter that applies to it declares no default."""
+    values: dict[str, Value] = {}
+    for factor in factors:
+        if factor.is_active(values):
+            if factor.default is None:
+                return None
+            values[factor.name] = factor.default
+    return values

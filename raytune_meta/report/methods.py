@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from raytune_meta.analysis.findings import Findings
+from raytune_meta.analysis.reference import without_reference
 from raytune_meta.analysis.wording import counted, listing, spell
 from raytune_meta.designs import design_of
+from raytune_meta.designs.sequential import looks
 from raytune_meta.model import AlgorithmInfo, Factor, ProblemInfo, SweepData, SweepInfo
 
 _MOST_LEVELS = 12
@@ -13,7 +15,7 @@ _MOST_LEVELS = 12
 def methods_paragraph(data: SweepData, findings: Findings) -> str:
     sweep = data.info
     sentences = [_algorithms(sweep.algorithms), _problems(sweep), design_of(sweep).methods_sentence(sweep), _runs(data)]
-    return " ".join(filter(None, [*sentences, *findings.methods, _software(data)]))
+    return " ".join(filter(None, [*sentences, _stopping(data), *findings.methods, _software(data)]))
 
 
 def budget_text(sweep: SweepInfo) -> str:
@@ -24,6 +26,10 @@ def budget_text(sweep: SweepInfo) -> str:
 def is_unfinished(data: SweepData) -> bool:
     """Whether planned runs are missing. An adaptive design's plan is only an upper bound."""
     return len(data.runs) < data.planned_runs and not design_of(data.info).adaptive
+
+
+def planned_text(data: SweepData) -> str:
+    return f"{'at most ' * data.info.auto_runs}{data.planned_runs:,}"
 
 
 def _every(names: Sequence[str]) -> str:
@@ -83,12 +89,30 @@ def _runs(data: SweepData) -> str:
     sweep, done = data.info, len(data.runs)
     tuning = design_of(sweep).tunes
     who = "The winner and the default then each" if tuning else "Each configuration"
-    budget = f" of {budget_text(sweep)}" if sweep.budget else ""
-    total = f"{done:,} of {data.planned_runs:,} so far" if is_unfinished(data) else f"{done:,} in all"
+    seeds = data.runs["run"].nunique() if sweep.auto_runs else sweep.runs
+    budget = f" with a budget of {budget_text(sweep)}" if sweep.budget else ""
+    if any(name in algorithm.fixed for algorithm in sweep.algorithms for name in ("iterations", "evaluations")):
+        budget = budget and f"{budget}, unless its algorithm set its own,"
+    total = f"{done:,} of {planned_text(data)} so far" if is_unfinished(data) else f"{done:,} in all"
     return (
-        f"{who} had {counted(sweep.runs, 'fresh run' if tuning else 'run')}{budget} on each problem ({total}). "
+        f"{who} had {'up to ' * (sweep.auto_runs and is_unfinished(data))}"
+        f"{counted(seeds, 'fresh run' if tuning else 'run')}{budget} on each problem ({total}). "
         f"A run's seed was derived from the master seed {sweep.seed}, the problem and the run's number."
     )
+
+
+def _stopping(data: SweepData) -> str:
+    if not data.info.auto_runs:
+        return ""
+    sentences = ["The default configuration was run as well."] * (without_reference(data)[0] is not data)
+    if len(seeds := looks(data.info)) > 1:
+        ends = _every([f"{number:,}" for number in seeds])
+        sentences.append(
+            f"The number of runs was chosen sequentially: the results were to be judged after {ends} "
+            f"runs, until the question was decided. Each of these {len(seeds)} looks was given an equal part of the "
+            f"error rate, so adjusted p-values were held to {data.info.analysis.significance / len(seeds):.2g}."
+        )
+    return " ".join(sentences)
 
 
 def _software(data: SweepData) -> str:

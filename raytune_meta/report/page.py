@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import jinja2
@@ -10,6 +10,7 @@ import pandas as pd
 
 from raytune_meta.analysis.failures import failure_causes
 from raytune_meta.analysis.findings import Findings
+from raytune_meta.analysis.reference import without_reference
 from raytune_meta.analysis.wording import counted
 from raytune_meta.model import SweepData
 from raytune_meta.report.figures.boxes import box_charts
@@ -24,7 +25,7 @@ from raytune_meta.report.figures.sensitivity import sensitivity_charts
 from raytune_meta.report.figures.style import png_and_pdf
 from raytune_meta.report.figures.tuning import progress_charts, region_charts, validation_charts
 from raytune_meta.report.folder import publish
-from raytune_meta.report.methods import budget_text, is_unfinished, methods_paragraph
+from raytune_meta.report.methods import budget_text, is_unfinished, methods_paragraph, planned_text
 from raytune_meta.report.text_table import format_table
 from raytune_meta.util.files import write_atomically
 
@@ -42,6 +43,9 @@ _SECTIONS = {
 _TABLES = {
     "summary": "Final values of each configuration",
     "sensitivity": "How much each parameter matters",
+    "recommendation": "The best configuration, and its gain over the default",
+    "ablation": "From the default to the recommendation",
+    "shortlist": "The recommendation, and those not significantly worse",
     "levels": "The mean response at each value",
     "success": "Success rates and expected evaluations",
     "ranks": "Mean ranks",
@@ -94,7 +98,9 @@ class _Gallery:
 def write_report(data: SweepData, findings: Findings, folder: Path) -> Path:
     """Writes `folder/figures/` and `folder/report.html`, and returns the path of the page."""
     gallery = _Gallery(_ROOM - sum(len(statement.text) + 30 for statement in findings.statements))
-    for heading, chart in charts_of(ReportData(data, findings)):
+    designed, rows = without_reference(data)
+    responses = findings.responses.iloc[rows].reset_index(drop=True)
+    for heading, chart in charts_of(ReportData(designed, replace(findings, responses=responses))):
         gallery.add(heading, chart)
     page = _TEMPLATE.render(
         name=data.info.name,
@@ -143,7 +149,7 @@ def _facts(data: SweepData) -> list[tuple[str, str, bool]]:
     ]
     return [
         *((name, value, False) for name, value in facts if value),
-        ("Runs", f"{done:,} of {data.planned_runs:,}" if unfinished else f"{done:,}", unfinished),
+        ("Runs", f"{done:,} of {planned_text(data)}" if unfinished else f"{done:,}", unfinished),
         *([("Failed", f"{failed:,}", True)] if failed else []),
     ]
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from raytune_meta import designs
+from raytune_meta.designs.sequential import most_runs
 from raytune_meta.errors import suggest
 from raytune_meta.model import AlgorithmInfo, AnalysisSettings, DesignSettings, ProblemInfo, SweepInfo
 from raytune_meta.problems import ProblemRef
@@ -77,7 +78,7 @@ def read_sweep(document: Node, default_name: str, folder: Path) -> Sweep:
     )
     blame = fields.get("design") or fields.get("vary") or fields.get("runs") or document
     with blame.blamed():
-        planned_runs = designs.design_of(sweep).count_runs(sweep)
+        planned_runs = most_runs(sweep)
     checks.check_run_count(planned_runs, blame)
     for entry, info in zip(entries, infos, strict=True):
         checks.check_algorithm(entry, info, sweep.budget, named)

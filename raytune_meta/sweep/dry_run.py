@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import itertools
 import math
 import random
 from collections import defaultdict
@@ -11,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytune_meta.designs import design_of
+from raytune_meta.designs.sequential import seed_rounds
 from raytune_meta.execution.batch import Runner
 from raytune_meta.runs.base import RunGroup
 from raytune_meta.spec import Sweep
@@ -63,17 +65,18 @@ def estimate(sweep: Sweep, folder: Folder, reuse: Reuse) -> TimeEstimate:
 def _missing_groups(sweep: Sweep, folder: Folder, reuse: Reuse) -> tuple[list[RunGroup], int]:
     sweep_info = sweep.info
     if sweep.planned_runs > _MOST_RUNS_PLANNED:
-        design = dataclasses.replace(
+        smaller = dataclasses.replace(
             sweep_info.design, samples=sweep_info.design.samples and min(sweep_info.design.samples, 64)
         )
-        sweep_info = dataclasses.replace(sweep_info, design=design, runs=1)
-    first_round = Round(
-        Planner(sweep, Versions(sweep, folder, reuse).keys), next(design_of(sweep_info).rounds(sweep_info))
-    )
-    if sweep_info is not sweep.info or design_of(sweep_info).adaptive:
-        return first_round.groups(np.ones(len(first_round.keys), dtype=bool)), sweep.planned_runs
-    missing = is_missing(RunFiles(folder.runs).lookup(first_round.keys), sweep.workload.timeout)
-    return first_round.groups(missing), int(missing.sum())
+        sweep_info = dataclasses.replace(sweep_info, design=smaller, runs=1)
+    design = design_of(sweep_info)
+    is_whole = sweep_info is sweep.info and not design.adaptive
+    rounds = seed_rounds(sweep_info) if sweep_info.auto_runs else [next(design.rounds(sweep_info))]
+    known = Round(Planner(sweep, Versions(sweep, folder, reuse).keys), list(itertools.chain.from_iterable(rounds)))
+    if not is_whole:
+        return known.groups(np.ones(len(known.keys), dtype=bool)), sweep.planned_runs
+    missing = is_missing(RunFiles(folder.runs).lookup(known.keys), sweep.workload.timeout)
+    return known.groups(missing), int(missing.sum())
 
 
 def _shortened(group: RunGroup) -> tuple[RunGroup, float]:

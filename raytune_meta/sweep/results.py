@@ -53,7 +53,7 @@ class Results:
 
     @property
     def findings(self) -> list[str]:
-        """What was found, in plain sentences."""
+        """What was found, in plain sentences. The last few are the answer."""
         return [statement.text for statement in self._findings.statements]
 
     @property
@@ -63,13 +63,23 @@ class Results:
             return {}
         from raytune_meta.analysis.tuning import winners
 
-        found = winners(self._data)
-        return {
-            each.label: each.arguments(found[each.label]) for each in self._data.info.algorithms if each.label in found
-        }
+        return self._as_arguments(winners(self._data))
+
+    @property
+    def recommended(self) -> dict[str, dict[str, Value]]:
+        """The best values of each algorithm's varied parameters, for all problems together.
+
+        An algorithm is missing while too few of its runs have finished, or if none gave a feasible result.
+        """
+        return self._as_arguments(self._findings.recommended)
 
     def __repr__(self) -> str:
         return f"<Results of {self._data.info.name}: {len(self._data.runs):,} runs in {self.folder}>"
+
+    def _as_arguments(self, found: Mapping[str, Mapping[str, Value]]) -> dict[str, dict[str, Value]]:
+        return {
+            each.label: each.arguments(found[each.label]) for each in self._data.info.algorithms if each.label in found
+        }
 
     @functools.cached_property
     def _findings(self) -> Findings:

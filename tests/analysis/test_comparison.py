@@ -90,19 +90,23 @@ def test_holm_steps_down_and_skips_what_was_not_tested():
     assert holm(np.array([0.04, np.nan, 0.01, 0.03])) == pytest.approx([0.06, np.nan, 0.03, 0.06], nan_ok=True)
 
 
+def overall_sentence(findings):
+    return [statement.text for statement in findings.statements if statement.topic == "comparison"][-1]
+
+
 def test_a_clear_winner_is_named_with_its_equal():
     findings = contest(np.tile([5.0, 0.0, 0.0], (10, 1)), runs=15, noise=1.0)
     record = findings.tables["win_tie_loss"].set_index("contender").loc["a"]
     assert (record.wins, record.ties, record.losses) == (0, 0, 10)
     assert findings.tables["pairwise"].verdict.tolist() == ["not told apart", "better", "better"]
-    assert "beats a; it does not differ significantly from" in findings.statements[-1].text
+    assert "beats a; it does not differ significantly from" in overall_sentence(findings)
 
 
 @pytest.mark.parametrize(("problems", "verdict"), [(5, "not told apart"), (6, "better")])
 def test_too_few_problems_for_any_test_is_said(problems, verdict):
     findings = contest(np.tile([0.0, 1.0], (problems, 1)))
     assert findings.tables["pairwise"].verdict[0] == verdict
-    assert ("needs at least 6 problems" in findings.statements[-1].text) == (problems == 5)
+    assert ("needs at least 6 problems" in overall_sentence(findings)) == (problems == 5)
     assert "with 1 run each, no difference could pass a test" in findings.statements[0].text
 
 

@@ -92,7 +92,7 @@ def test_a_sweep_gets_legible_figures_that_apply_and_every_finding_before_them(n
     assert all(path.with_suffix(".pdf").read_bytes() == b"PDF" for path in pngs)
     assert text.count('"data:image/png;base64,UE5H"') == len(pngs)
     assert 'class="omitted"' not in text
-    opening = html.unescape(re.sub("</?b>", "", re.sub("</?code>", "`", text.partition("<figure>")[0])))
+    opening = html.unescape(re.sub("</?(b|span)>", "", re.sub("</?code>", "`", text.partition("<figure>")[0])))
     assert all(statement.text in opening for statement in findings.statements)
     assert not re.search(r"\b(nan|None)\b|&lt;NA", text)
 

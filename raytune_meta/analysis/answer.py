@@ -1,0 +1,209 @@
+"""The answer that ends a sweep: what to use, what it gains, what matters, what to beware of, and what to do next."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from raytune_meta.analysis import advice
+from raytune_meta.analysis.advice import DETAIL, ESSENTIAL, SERIOUS, USEFUL
+from raytune_meta.analysis.choice import Choice
+from raytune_meta.analysis.evidence import Evidence
+from raytune_meta.analysis.findings import Statement
+from raytune_meta.analysis.fitting import Part, fit
+from raytune_meta.analysis.gains import gain_text
+from raytune_meta.analysis.next_steps import edges_that_count, next_steps, serious
+from raytune_meta.analysis.recommendation import Recommendation
+from raytune_meta.analysis.wording import counted, listing, problem_name
+
+_LINES = 11  # and one more for the report's path
+
+
+def answer_statements(
+    evidence: Evidence, statements: Sequence[Statement], tables: Mapping[str, pd.DataFrame]
+) -> list[Statement]:
+    """`statements` and `tables` are the rest of the findings."""
+    best = _best(evidence)
+    if best is None or not best.has_a_result:
+        paragraphs = _no_answer(evidence, statements)
+    else:
+        use = [advice.setting(best)]
+        if evidence.contest:
+            use += _among_algorithms(*evidence.contest, tables.get("ranks"))
+        steps = list(next_steps(evidence, best, statements))[:2]
+        paragraphs = {
+            "Use": use + advice.certainty(best) + advice.weaknesses(best) + _edges(evidence, best),
+            **({"Gain": advice.gain(best)} if best.algorithm.factors else {"Result": advice.result(best)}),
+            "Matters": _matters(evidence, best),
+            "Runs": _runs(evidence),
+            "Caution": _cautions(statements, best),
+            "Next": [
+                Part([f"{form}." for form in steps[0]], SERIOUS + 5),
+                *(Part([*(f"Then {form}." for form in step), ""], DETAIL + 2) for step in steps[1:]),
+            ],
+        }
+    lines = _LINES - evidence.design.tunes  # a tuning also prints the path of its settings
+    return [Statement("answer", text) for text in fit(paragraphs, lines)]
+
+
+def recommendation_statements(evidence: Evidence) -> list[Statement]:
+    """Each algorithm's recommendation in full. The answer has room for only one, and may have to shorten it."""
+    found, best = [], _best(evidence)
+    for each in evidence.pooled:
+        if each.algorithm.factors and each.has_a_result:
+            parts = [advice.setting(each), *advice.certainty(each), *advice.weaknesses(each), *_edges(evidence, each)]
+            use, gain = (" ".join(part.forms[0] for part in own) for own in (parts, advice.gain(each)))
+            text = f"The best configuration found is {use} Gain: {gain}"
+            found.append(Statement("recommendation", text, each.algorithm.label, headline=each is not best))
+    return found
+
+
+def _best(evidence: Evidence) -> Recommendation | None:
+    if evidence.contest:
+        choice, entrants = evidence.contest
+        return entrants[choice.chosen]
+    return evidence.pooled[0] if len(evidence.asked.algorithms) == len(evidence.pooled) == 1 else None
+
+
+def _no_answer(evidence: Evidence, statements: Sequence[Statement]) -> dict[str, list[Part]]:
+    data, index = evidence.data, evidence.scored.index
+    if len(data.runs) < data.planned_runs:
+        why, step = "too few runs have finished", "let the sweep finish, or run it again if it was stopped"
+    elif index.finished.any():
+        why, step = "the leading runs found no feasible point", "raise the budget, or check the constraints"
+    else:
+        why, step = "no run gave a result", "mend the cause of the failures, and run the sweep again"
+    return {
+        "No answer": [Part([f"{why}."], ESSENTIAL)],
+        "Caution": _cautions(statements, None),
+        "Next": [Part([f"{step}."], ESSENTIAL)],
+    }
+
+
+def _among_algorithms(choice: Choice, entrants: list[Recommendation], ranks: pd.DataFrame | None) -> list[Part]:
+    board, labels = choice.board, [each.algorithm.label for each in entrants]
+    if not board.varies.any():
+        return [Part(["But every run tied, so these runs favour no algorithm."], ESSENTIAL)]
+    if board.seeds < 2:
+        return [Part(["With one run each, its lead over the other algorithms may be luck."], ESSENTIAL)]
+    order = [at for at in np.argsort(board.scores.mean(axis=1), kind="stable").tolist() if at != choice.chosen]
+    parts = []
+    if rivals := [labels[at] for at in choice.rivals]:
+        verb = "is" if len(rivals) == 1 else "are"
+        forms = [
+            f"{names} {verb} not significantly worse." for names in (listing(rivals, 4), counted(len(rivals), "other"))
+        ]
+        parts.append(Part([f"But {form}" for form in forms], ESSENTIAL))
+    if beaten := [at for at in order if choice.worse[at]]:
+        other, where = beaten[0], f" over these {len(board.problems)} problems" * (len(board.problems) > 1)
+        who = f"{labels[other]}" + " at its best" * bool(entrants[other].algorithm.factors)
+        who = who if len(beaten) == 1 else f"{len(beaten)} others; against the nearest, {who}"
+        size = gain_text(choice.gain_over(other))
+        forms = [
+            f"It beats {who}{':' if len(beaten) == 1 else ','} {size}{where}.",
+            f"It beats {counted(len(beaten), 'other algorithm')}.",
+        ]
+        parts += [Part(forms, SERIOUS + 1), *advice.against_other(choice, other)]
+    if problems := [problem_name(board.scored.data.info, problem) for problem in choice.beaten_on()]:
+        parts.append(Part(advice.on_problems("Another algorithm beats it", problems), SERIOUS))
+    if ranks is not None and ranks["contender"].isin(labels).all() and not any(each.values for each in entrants):
+        leaders = ranks["contender"][ranks["rank"] == 1].tolist()
+        if labels[choice.chosen] not in leaders:
+            parts.append(
+                Part(
+                    [
+                        f"By mean rank, which ignores the size of a lead, {leaders[0]} is first.",
+                        f"By mean rank, {leaders[0]} is first.",
+                    ],
+                    SERIOUS,
+                )
+            )
+    return parts
+
+
+def _edges(evidence: Evidence, best: Recommendation) -> list[Part]:
+    if not (names := list(edges_that_count(evidence, best))):
+        return []
+    forms = [
+        f"It lies at the edge of the range of {which}."
+        for which in (listing(names, 4), counted(len(names), "parameter"))
+    ]
+    return [Part(forms[: 1 + (len(names) > 1)], SERIOUS - 1)]
+
+
+def _matters(evidence: Evidence, best: Recommendation) -> list[Part]:
+    if evidence.design.tunes:
+        return _sources_of_gain(best)
+    if (ranked := evidence.importance.get(best.algorithm.label)) is None:
+        return []
+
+    def forms(template: str, names: list[str]) -> list[str]:
+        return list(dict.fromkeys(template.format(_names(names, most)) for most in (len(names), 8, 5, 3)))
+
+    parts = [
+        Part(
+            forms("{}." if len(ranked.matter) < 2 else "{}, in this order.", ranked.matter)
+            if ranked.matter
+            else ["no parameter was shown to."],
+            SERIOUS + 3,
+        )
+    ]
+    if pairs := [f"{first} with {second}" for first, second in ranked.pairs]:
+        parts.append(
+            Part(
+                [
+                    f"Set these together, as they interact: {_names(pairs, 3)}.",
+                    f"{pairs[0].replace(' with ', ' and ')} interact.",
+                    "",
+                ],
+                USEFUL + 1,
+            )
+        )
+    if ranked.do_not:
+        parts.append(Part(forms("Little or no effect: {}.", ranked.do_not), SERIOUS + 2))
+    if ranked.undecided:
+        parts.append(Part(forms("Undecided: {}.", ranked.undecided), SERIOUS + 1))
+    return parts
+
+
+def _names(names: list[str], most: int) -> str:
+    return ", ".join(names) if len(names) <= most else listing(names, most)
+
+
+def _sources_of_gain(best: Recommendation) -> list[Part]:
+    """A tuning measures no sensitivity, so this names the steps of the ablation that hold most of the gain."""
+    steps = best.steps
+    if len(steps) < 2 or np.isnan(steps[0].gain) or not (best.gain.low > 0 and steps[-1].total > 0):
+        return []
+    count = next(at for at, step in enumerate(steps, 1) if step.total >= 0.9 * steps[-1].total)
+    names = [step.parameter for step in steps[:count]]
+    order = ", in this order" * (count > 1)
+    return [
+        Part([f"by a model of the tuning runs, most of the gain comes from {_names(names, 5)}{order}.", ""], USEFUL + 3)
+    ]
+
+
+def _runs(evidence: Evidence) -> list[Part]:
+    """Why `runs: auto` stopped."""
+    data = evidence.data
+    if not evidence.asked.auto_runs or len(data.runs) < data.planned_runs:
+        return []
+    seeds = f"{data.info.runs:,} each"
+    if questions := evidence.open_questions:
+        forms = [f"{seeds}, the most allowed, left undecided {what}." for what in (listing(questions), questions[0])]
+        return [Part(forms, ESSENTIAL)]
+    what = "decide this" if evidence.design.lists_levels else "show what these points can"
+    return [Part([f"{seeds} were enough to {what}.", ""], USEFUL + 3)]
+
+
+def _cautions(statements: Sequence[Statement], best: Recommendation | None) -> list[Part]:
+    """Every serious caveat in brief or, where there is no room, by number. Each is also printed in full."""
+    briefs = [statement.brief for statement in serious(statements, best)]
+    if not briefs:
+        return []
+    forms = [
+        "; ".join(briefs[:shown])
+        + (f"; see {counted(len(briefs) - shown, 'more caveat')}." if shown < len(briefs) else ".")
+        for shown in range(min(len(briefs), 4), 0, -1)
+    ]
+    return [Part([*forms, f"read the {counted(len(briefs), 'serious caveat')} first."], ESSENTIAL + 5)]

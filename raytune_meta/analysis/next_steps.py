@@ -1,0 +1,114 @@
+"""What to do after a sweep, most pressing first."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from raytune_meta.analysis.evidence import Evidence
+from raytune_meta.analysis.findings import Statement
+from raytune_meta.analysis.labels import values_text
+from raytune_meta.analysis.recommendation import Recommendation
+from raytune_meta.analysis.wording import listing
+
+_AUTO = "set `runs: auto`"
+
+
+def next_steps(evidence: Evidence, best: Recommendation, statements: Sequence[Statement]) -> Iterator[list[str]]:
+    """Each step in ever shorter forms, starting with a verb and without a full stop. There is always at least one."""
+    yield from ([statement.mend] for statement in serious(statements, best) if statement.mend)
+    board = evidence.contest[0].board if evidence.contest else best.choice.board
+    if not board.varies.any() and board.rows.shape[1] > 1:
+        if best.record.solved and board.measure != "aocc":
+            yield ["compare speeds with `analysis: {response: aocc}`, or lower the budget"]
+        else:
+            yield ["try other problems or wider ranges, on which the runs differ"]
+    elif evidence.design.tunes:
+        yield from _after_tuning(best, statements)
+    else:
+        yield from _more_runs(evidence, best)
+        yield from _more_values(evidence, best)
+        yield from _measure_the_gain(evidence, best)
+    yield from ([statement.mend] for statement in statements if statement.topic == "hint" and statement.mend)
+    if not best.algorithm.factors:
+        yield [f"list some of {best.algorithm.label}'s parameters under `vary`, to see whether it can do better"]
+    elif best.is_default:
+        yield ["keep the default, or vary other parameters"]
+    else:
+        yield ["put these values under `fixed`, and check them on other problems", "put these values under `fixed`"]
+
+
+def serious(statements: Sequence[Statement], best: Recommendation | None) -> list[Statement]:
+    """What could change the answer: the caveats marked so, and such findings about the recommended algorithm."""
+    label = best and best.algorithm.label
+    return [each for each in statements if each.brief and (each.topic == "caveat" or each.algorithm == label)]
+
+
+def edges_that_count(evidence: Evidence, best: Recommendation) -> dict[str, str]:
+    """The recommendation's edges, but for parameters that are known not to matter."""
+    ranked = evidence.importance.get(best.algorithm.label)
+    if not best.choice.board.varies.any() or (evidence.design.tunes and best.is_default):
+        return {}
+    return {name: edge for name, edge in best.edges.items() if not ranked or name not in ranked.do_not}
+
+
+def _more_runs(evidence: Evidence, best: Recommendation) -> Iterator[list[str]]:
+    if not (questions := evidence.open_questions):
+        return
+    if evidence.asked.auto_runs:
+        yield ["set `analysis.margin` to the least difference that would matter to you, or raise `runs.max`"]
+        return
+    step = f"{_AUTO} to decide {questions[0]}" + " and to measure the gain" * _gain_is_unmeasured(best)
+    yield [f"{step} (raising `runs` until something shows invites false findings)", step, _AUTO]
+
+
+def _more_values(evidence: Evidence, best: Recommendation) -> Iterator[list[str]]:
+    ranked = evidence.importance.get(best.algorithm.label)
+    matter = ranked.matter if ranked else []
+    names = listing(matter) if 0 < len(matter) <= 4 else "those that matter"
+    if not evidence.design.lists_levels and matter:
+        yield [f"tune {names} with `design: {{kind: tune, total_runs: 1000}}`", f"tune {names}"]
+    elif not evidence.design.lists_levels and ranked and ranked.undecided:
+        yield ["raise `design.samples`, to decide which parameters matter"]
+    elif evidence.design.has_centre and len(matter) > 1:
+        step = f"try {names} together in a `grid`"
+        yield [f"{step}, since changes that help alone need not add up", step]
+    beyond = [
+        values_text(best.algorithm, {name: best.values[name]}).replace(
+            "=", " below " if edge == "bottom" else " above "
+        )
+        for name, edge in edges_that_count(evidence, best).items()
+    ]
+    if beyond:
+        yield [f"try {listing(beyond, 3)}, if allowed", "widen the ranges"]
+
+
+def _gain_is_unmeasured(best: Recommendation) -> bool:
+    return best.default is not None and best.default_at is None
+
+
+def _measure_the_gain(evidence: Evidence, best: Recommendation) -> Iterator[list[str]]:
+    if best.default is None or not np.isnan(best.gain.value) or evidence.asked.auto_runs or evidence.open_questions:
+        return
+    step, default = f"{_AUTO}, which also runs the default", best.default
+    missing = {
+        f.name: default[f.name]
+        for f in best.algorithm.factors
+        if f.name in default and default[f.name] not in (f.levels or ())
+    }
+    if evidence.design.lists_levels and missing:
+        yield [f"measure the gain by adding {values_text(best.algorithm, missing)} to `vary`, or {step}", step]
+    else:
+        yield [step]
+
+
+def _after_tuning(best: Recommendation, statements: Sequence[Statement]) -> Iterator[list[str]]:
+    if best.is_default or not best.gain.low > 0:
+        yield ["keep the default, or tune again with a larger `total_runs`"]
+        return
+    yield ["use best.yaml, which holds these values in full"]
+    if edges := [
+        s.parameter for s in statements if s.topic == "hint" and s.parameter and s.algorithm == best.algorithm.label
+    ]:
+        yield [f"widen the range of {listing(edges, 3)}, if allowed, and tune again"]
+    if best.test_gain is None:
+        yield ["add `test_problems` to see whether the gain carries over"]
