@@ -1,4 +1,4 @@
-"""Judges the recommendation and `runs: auto` on the bank of real runs: `python -m benchmarks.calibration.recommendation`.
+"""Judges the recommendation and `runs: auto` on the bank of real runs.
 
 Each figure is a share of the simulated sweeps, in per cent:
 

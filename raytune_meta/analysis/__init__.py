@@ -12,7 +12,6 @@ from raytune_meta.analysis.findings import Findings, Statement
 from raytune_meta.analysis.recommendation_tables import recommendation_tables
 from raytune_meta.analysis.sensitivity import levels_table, sensitivity_table
 from raytune_meta.analysis.sentences import sensitivity_statements
-from raytune_meta.analysis.spending import spending_sentence
 from raytune_meta.analysis.summary import success_table, summarise
 from raytune_meta.model import SweepData
 
@@ -50,6 +49,6 @@ def analyse(data: SweepData) -> Findings:
         run_index.usable,
     )
     asked = dataclasses.replace(sweep, analysis=evidence.asked.analysis)
-    sentences = spending_sentence(data, run_index), *methods(asked, scales, all_effects, "rank_sum" in tables)
+    sentences = methods(asked, scales, all_effects, "rank_sum" in tables)
     recommended = {each.algorithm.label: each.values for each in evidence.pooled if each.has_a_result}
-    return Findings(tables, tuple(statements), runs, tuple(filter(None, sentences)), recommended)
+    return Findings(tables, tuple(statements), runs, sentences, recommended)

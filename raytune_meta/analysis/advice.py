@@ -136,8 +136,7 @@ def weaknesses(each: Recommendation) -> list[Part]:
 
 
 def on_problems(opening: str, names: list[str]) -> list[str]:
-    forms = [f"{opening} on {listing(names, 4)}.", f"{opening} on {counted(len(names), 'problem')}."]
-    return forms if len(forms[1]) < len(forms[0]) else forms[:1]
+    return [f"{opening} on {listing(names, 4)}.", f"{opening} on {counted(len(names), 'problem')}."]
 
 
 def _averaged(choice: Choice, found: Gain) -> str:

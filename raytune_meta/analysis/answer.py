@@ -128,7 +128,7 @@ def _edges(evidence: Evidence, best: Recommendation) -> list[Part]:
         f"It lies at the edge of the range of {which}."
         for which in (listing(names, 4), counted(len(names), "parameter"))
     ]
-    return [Part(forms[: 1 + (len(names) > 1)], SERIOUS - 1)]
+    return [Part(forms, SERIOUS - 1)]
 
 
 def _matters(evidence: Evidence, best: Recommendation) -> list[Part]:
@@ -138,27 +138,13 @@ def _matters(evidence: Evidence, best: Recommendation) -> list[Part]:
         return []
 
     def forms(template: str, names: list[str]) -> list[str]:
-        return list(dict.fromkeys(template.format(_names(names, most)) for most in (len(names), 8, 5, 3)))
+        texts = [_names(names, most) for most in (len(names), 8, 5, 3)]
+        return [template.format(text) for text in [*texts, counted(len(names), "parameter")]]
 
-    parts = [
-        Part(
-            forms("{}." if len(ranked.matter) < 2 else "{}, in this order.", ranked.matter)
-            if ranked.matter
-            else ["no parameter was shown to."],
-            SERIOUS + 3,
-        )
-    ]
+    matter = forms("{}, in this order." if len(ranked.matter) > 1 else "{}.", ranked.matter)
+    parts = [Part(matter if ranked.matter else ["no parameter was shown to."], SERIOUS + 3)]
     if pairs := [f"{first} with {second}" for first, second in ranked.pairs]:
-        parts.append(
-            Part(
-                [
-                    f"Set these together, as they interact: {_names(pairs, 3)}.",
-                    f"{pairs[0].replace(' with ', ' and ')} interact.",
-                    "",
-                ],
-                USEFUL + 1,
-            )
-        )
+        parts.append(Part([f"Interactions: {_names(pairs, 3)}.", "Some interact.", ""], USEFUL + 1))
     if ranked.do_not:
         parts.append(Part(forms("Little or no effect: {}.", ranked.do_not), SERIOUS + 2))
     if ranked.undecided:

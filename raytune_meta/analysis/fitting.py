@@ -20,7 +20,7 @@ def wrap(text: str, width: int = WIDTH) -> list[str]:
 
 def fit(paragraphs: Mapping[str, Sequence[Part]], lines: int) -> list[str]:
     """Each paragraph as "Heading: text.", so that wrapped they take no more lines than this."""
-    parts = [(heading, part) for heading, own in paragraphs.items() for part in own]
+    parts = [(heading, _ever_shorter(part)) for heading, own in paragraphs.items() for part in own]
     form = [0] * len(parts)
 
     def texts() -> list[str]:
@@ -46,6 +46,14 @@ def fit(paragraphs: Mapping[str, Sequence[Part]], lines: int) -> list[str]:
         longest = max(range(len(found)), key=lambda at: _height(found[at]))
         found[longest] = found[longest][:-14] + "..."
     return found
+
+
+def _ever_shorter(part: Part) -> Part:
+    """Drops a form that saves nothing, as a count does in place of one short name."""
+    forms = [part.forms[0]]
+    for form in part.forms[1:]:
+        forms += [form] * (len(form) < len(forms[-1]))
+    return part._replace(forms=forms)
 
 
 def _continued(text: str) -> str:

@@ -31,10 +31,17 @@ def next_steps(evidence: Evidence, best: Recommendation, statements: Sequence[St
     yield from ([statement.mend] for statement in statements if statement.topic == "hint" and statement.mend)
     if not best.algorithm.factors:
         yield [f"list some of {best.algorithm.label}'s parameters under `vary`, to see whether it can do better"]
-    elif best.is_default:
+    elif best.default is not None and not _is_worth_a_change(evidence, best):
         yield ["keep the default, or vary other parameters"]
     else:
         yield ["put these values under `fixed`, and check them on other problems", "put these values under `fixed`"]
+
+
+def _is_worth_a_change(evidence: Evidence, best: Recommendation) -> bool:
+    """Whether it was shown to beat the default or, where that is unknown, whether anything matters."""
+    if np.isnan(best.gain.value):
+        return bool((ranked := evidence.importance.get(best.algorithm.label)) and ranked.matter)
+    return best.gain.low > 0
 
 
 def serious(statements: Sequence[Statement], best: Recommendation | None) -> list[Statement]:

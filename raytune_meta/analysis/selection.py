@@ -27,7 +27,8 @@ class Gaps(NamedTuple):
     def reach(self, tail: float) -> Floats:
         """The distance from each mean to the limit that the truth passes with this chance."""
         distinct, index = np.unique(self.df, return_inverse=True)
-        return -stdtrit(distinct, tail)[index] * self.error
+        with np.errstate(over="ignore"):
+            return np.minimum(-stdtrit(distinct, tail)[index] * self.error, 1e308)
 
     def worse(self, significance: float, candidates: int = 0) -> Flags:
         """Which are significantly worse. The data chose, so every ordered pair of the candidates counts as a test."""

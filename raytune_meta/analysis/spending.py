@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from raytune_meta.analysis.findings import Statement
-from raytune_meta.analysis.run_index import RunIndex
+from raytune_meta.analysis.run_index import RunIndex, index_runs
 from raytune_meta.analysis.scoreboard import Scored
 from raytune_meta.analysis.wording import listing, percent, problem_name
 from raytune_meta.model import AlgorithmInfo, SweepData
@@ -35,9 +35,9 @@ def spending_caveats(scored: Scored) -> list[Statement]:
     return found + (_unequal(scored, np.concatenate(compared)) if compared else [])
 
 
-def spending_sentence(data: SweepData, index: RunIndex) -> str:
+def spending_sentence(data: SweepData) -> str:
     """For the methods paragraph; empty if every run spent just the evaluations that its budget names."""
-    spent, exact = [], True
+    spent, exact, index = [], True, index_runs(data)
     for algorithm, rows in _counted_runs(data, index):
         evaluations = index.evaluations[rows]
         exact &= "evaluations" not in algorithm.fixed and bool((evaluations == _budgets(data, algorithm, rows)).all())

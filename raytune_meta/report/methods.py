@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from raytune_meta.analysis.findings import Findings
 from raytune_meta.analysis.reference import without_reference
+from raytune_meta.analysis.spending import spending_sentence
 from raytune_meta.analysis.wording import counted, listing, spell
 from raytune_meta.designs import design_of
 from raytune_meta.designs.sequential import looks
@@ -90,13 +91,14 @@ def _runs(data: SweepData) -> str:
     tuning = design_of(sweep).tunes
     who = "The winner and the default then each" if tuning else "Each configuration"
     seeds = data.runs["run"].nunique() if sweep.auto_runs else sweep.runs
-    budget = f" with a budget of {budget_text(sweep)}" if sweep.budget else ""
+    spent = spending_sentence(data)
+    budget = f" {'with a budget of' if spent else 'of'} {budget_text(sweep)}" if sweep.budget else ""
     if any(name in algorithm.fixed for algorithm in sweep.algorithms for name in ("iterations", "evaluations")):
         budget = budget and f"{budget}, unless its algorithm set its own,"
     total = f"{done:,} of {planned_text(data)} so far" if is_unfinished(data) else f"{done:,} in all"
     return (
         f"{who} had {'up to ' * (sweep.auto_runs and is_unfinished(data))}"
-        f"{counted(seeds, 'fresh run' if tuning else 'run')}{budget} on each problem ({total}). "
+        f"{counted(seeds, 'fresh run' if tuning else 'run')}{budget} on each problem ({total}). {spent}{' ' * bool(spent)}"
         f"A run's seed was derived from the master seed {sweep.seed}, the problem and the run's number."
     )
 

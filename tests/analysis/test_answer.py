@@ -20,8 +20,8 @@ ALPHA = [levels("alpha", 2.5, 3.0, 3.5, 4.0)]
 FOXHOLES = ProblemInfo("foxholes", 2, optimum=0.998003837794449)
 
 
-def said(data, headlines=False):
-    return "\n".join(s.text for s in analyse(data).statements if s.headline or not headlines)
+def said(data):
+    return "\n".join(s.text for s in analyse(data).statements)
 
 
 def test_the_summary_is_that_of_the_finished_runs():
@@ -147,7 +147,8 @@ def test_a_large_sweep_has_few_headlines_and_reads_no_trace():
     data = make_study(
         lambda r, g: np.exp(r.a + g.normal(size=len(r))), factors, problems=problems, design="morris", samples=8, runs=3
     )
-    assert len(said(dataclasses.replace(data, traces=None), headlines=True).splitlines()) == 10
+    statements = analyse(dataclasses.replace(data, traces=None)).statements
+    assert sum(statement.headline and statement.topic != "answer" for statement in statements) == 10
 
 
 def test_the_analysis_does_not_import_scipy_stats():

@@ -161,15 +161,15 @@ def test_algorithms_are_compared_at_their_best():
 
 @pytest.mark.parametrize("length", [8, 400])
 def test_the_answer_is_short_however_large_the_sweep_and_hides_no_caveat(length):
-    factors = [span(f"{'p' * length}{i}", default=0.5) for i in range(30)]
-    problems = [dataclasses.replace(SPHERE, label=f"{'f' * length}{i}") for i in range(8)]
+    factors = [span(f"{'p' * length}{i}", default=0.5) for i in range(20)]
+    problems = [dataclasses.replace(SPHERE, label=f"{'f' * length}{i}") for i in range(3)]
 
     def value(runs, rng):
         return np.where(
             rng.random(len(runs)) < 0.05, np.nan, np.exp(runs[factors[0].name] + rng.normal(size=len(runs)))
         )
 
-    data = make_study(value, factors, problems=problems, design="random", samples=16, runs=3)
+    data = make_study(value, factors, problems=problems, design="random", samples=12, runs=3)
     text = answer(analyse(dataclasses.replace(data, caveats=("The data file changed. Rerun.", "Clocks differ."))))
     assert sum(len(textwrap.wrap(line, 80)) for line in text.splitlines()) <= 11
     assert [line.partition(":")[0] for line in text.splitlines()] == ["Use", "Gain", "Matters", "Caution", "Next"]

@@ -66,7 +66,7 @@ def test_gains_intervals_and_p_values_are_those_of_the_paired_t_test():
         assert row[["gain", "low", "high", "p_value"]].tolist() == pytest.approx(expected)
         assert (row["measure"], row["verdict"]) == ("log_error", "better")
     factor = stats.gmean(default / tuned, axis=None)
-    assert f"beats its default: the tuned error is {factor:.3g} times smaller" in said(tuning(default, tuned))
+    assert f"beats its default: the tuned error is {factor:.2g} times smaller" in said(tuning(default, tuned))
 
 
 def test_the_winner_has_its_active_values_in_their_own_types():
