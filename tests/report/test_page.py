@@ -31,7 +31,7 @@ SWEEPS = {
     "grid": (studies.grid, f"{USUAL} interactions pair1"),
     "sobol": (lambda: studies.sampled("sobol"), f"{USUAL} pair1"),
     "morris": (lambda: studies.sampled("morris"), USUAL),
-    "conditional": (studies.conditional, USUAL),
+    "conditional": (studies.conditional, f"{USUAL} pair1"),
     "oat": (studies.one_at_a_time, USUAL),
     "rivals": (studies.rivals, "critical_difference boxes convergence"),
     "centre bias": (studies.centre_bias, "centre_bias critical_difference boxes convergence diversity"),
