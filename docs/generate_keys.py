@@ -11,6 +11,7 @@ from raytune_meta.algorithms import ALGORITHMS, load_algorithm
 from raytune_meta.designs import DESIGNS
 from raytune_meta.problems import SUITES, all_definitions
 from raytune_meta.runs.objective import HANDLING
+from raytune_meta.runs.signature import ROLES
 from raytune_meta.spec import keys
 from raytune_meta.spec.algorithms import BUDGETS
 
@@ -63,6 +64,7 @@ def structures():
     meanings = parameter_meanings()
     varied = {name: ref("values", meaning) for name, meaning in meanings.items()}
     named = needing(keys.BUILT_IN_PROBLEM, "name"), needing(keys.INSTANCE, "name")
+    own = mapping(keys.OWN_PROBLEM) | either({"required": ["lower", "upper"]}, {"required": ["permutation"]})
     return {
         "algorithm_name": TEXT | {"examples": [*ALGORITHMS, "file.py:function"]},
         "problem_name": TEXT | {"examples": [*SUITES, *(each.name for each in all_definitions())]},
@@ -71,7 +73,11 @@ def structures():
         "numbers": one_or_list(NUMBER),
         "texts": one_or_list(TEXT),
         "arguments": one_or_list(VALUE),
-        "levels": one_or_list(VALUE),
+        "roles": {"type": "object", "additionalProperties": {"enum": list(ROLES)}},
+        "flags": one_or_list({"enum": [True, False, 0, 1]}),
+        "anything": {},
+        "constraints": one_or_list(either(TEXT, mapping(keys.CONSTRAINT))),
+        "levels": either(VALUE, {"type": "array", "minItems": 1}),
         "when": {"type": "object", "additionalProperties": ref("levels")},
         "values": either({"const": "auto"}, ref("levels"), mapping(keys.RANGE)),
         "fixed": {"type": "object", "properties": {name: {"description": text} for name, text in meanings.items()}},
@@ -81,7 +87,7 @@ def structures():
             {"type": "object", "properties": varied, "additionalProperties": ref("values")},
         ),
         "algorithms": one_or_list(either(ref("algorithm_name"), mapping(keys.ALGORITHM))),
-        "problems": one_or_list(either(ref("problem_name"), *named, needing(keys.OWN_PROBLEM, "lower", "upper"))),
+        "problems": one_or_list(either(ref("problem_name"), *named, own)),
         "design": either(ref("design_name"), needing(keys.DESIGN, "kind")),
         "runs": either(COUNT, {"const": "auto"}, mapping(keys.RUNS)),
         "budget": mapping(keys.BUDGET) | {"maxProperties": 1},

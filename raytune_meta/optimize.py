@@ -1,8 +1,10 @@
 """One run from Python, in the manner of `scipy.optimize`."""
 
 import contextlib
+import dataclasses
 import math
 import secrets
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,33 +12,40 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.errors import InputError, suggest
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems import load_problem, make_ref
 from raytune_meta.problems.base import Problem
-from raytune_meta.problems.user import box, wrap
+from raytune_meta.problems.returned import as_numbers
+from raytune_meta.problems.user import box, check_start
 from raytune_meta.runs.base import Algorithm, RunGroup
 from raytune_meta.runs.builtin import BuiltInAlgorithm
-from raytune_meta.runs.function import UserAlgorithm
 from raytune_meta.runs.objective import HANDLING, Budget
 from raytune_meta.runs.perform import seeded_globals
-from raytune_meta.spec.algorithms import BUDGETS
+from raytune_meta.runs.signature import Signature
+from raytune_meta.spec.algorithms import BUDGETS, read_function, refuse_keys_of_functions
 from raytune_meta.spec.checks import check_size
 from raytune_meta.spec.factors import match_name
+from raytune_meta.spec.keys import ALGORITHM, OWN_PROBLEM, Fields
+from raytune_meta.spec.nodes import Node, Place
+from raytune_meta.spec.own_problem import read_own_problem, read_permutation
+from raytune_meta.spec.parsing import from_python
 from raytune_meta.spec.sweep import DEFAULT_BUDGET
-from raytune_meta.usercode.functions import as_given
+from raytune_meta.usercode.functions import UserFunction, as_given
 
 _SEED = Parameter(0, "", low=0, name="seed", type=int)
+_CALL = Place("minimize")
+_ABSENT: Any = object()  # not None, which an algorithm's own parameter of the same name may be given
 
 
 @dataclass(frozen=True)
 class Best:
     """The best point of a run or, if none was feasible, the least violating."""
 
-    x: Array
+    x: NDArray[Any]  # as the function saw it: rounded, or for a permutation integers
     fun: float  # in the problem's own sense; NaN if the objective gave nothing else
     nfev: int
     feasible: bool
@@ -65,13 +74,20 @@ def minimize(
     problem: Problem | str | Callable[..., Any],
     algorithm: str | Callable[..., Any],
     *,
-    bounds: ArrayLike | None = None,
+    bounds: Any = None,
     iterations: int | None = None,
     evaluations: int | None = None,
     seed: int | None = None,
-    constraints: Callable[..., Any] | None = None,
+    constraints: Any = None,
     vectorized: bool = False,
     maximize: bool = False,
+    args: Any = _ABSENT,
+    x0: Any = _ABSENT,
+    integrality: Any = _ABSENT,
+    permutation: Any = _ABSENT,
+    noisy: Any = _ABSENT,
+    arguments: Any = _ABSENT,
+    outside: Any = _ABSENT,
     **parameters: Any,
 ) -> Best:
     """Runs an algorithm once, and gives the best point that it found.
@@ -79,37 +95,93 @@ def minimize(
     Args:
         problem: A built-in problem or its name, or a function of a point.
         algorithm: A built-in name, or a function of your own.
-        bounds: For a function, a (lower, upper) pair for each variable.
+        bounds: For a function, a (lower, upper) pair for each variable, or SciPy's `Bounds`.
         iterations, evaluations: The budget, in one or the other; by default 30,000 evaluations.
         seed: Without it a fresh one is drawn, which the result holds.
-        constraints: A function whose values are at most 0 where a point is feasible.
+        constraints: A function whose values are at most 0 where a point is feasible, any of SciPy's forms, or a list.
         vectorized: The functions take an array with a point in each row.
         maximize: Higher values are better.
-        **parameters: The algorithm's own.
+        args: A tuple of further arguments of the function.
+        x0: A point for the first population.
+        integrality: True for each whole-number variable, or one value for all.
+        permutation: In place of bounds, N: the function gets an ordering of 0 to N - 1.
+        noisy: If true, the result is the mean of fresh evaluations of the best point.
+        arguments: For an algorithm with a signature of its own, what each argument is, like `{"objf": "objective"}`.
+        outside: For an algorithm of your own, what happens to points beyond the box: `fail`, `clip` or `allow`.
+        **parameters: The algorithm's own. One that is named like any of the seven above takes its place.
 
     >>> minimize(lambda x: x @ x, "de", bounds=[(-5, 5)] * 2, evaluations=5000, seed=1).fun < 1e-6
     True
     """
-    if isinstance(problem, Problem | str):
-        if bounds is not None or constraints is not None or vectorized or maximize:
-            raise InputError("A built-in problem has its own bounds, constraints and sense.\nLeave those out.")
-        problem = get_problem(problem) if isinstance(problem, str) else problem
-    else:
-        problem = wrap(problem, *_box(bounds), constraints, vectorized, maximize)
+    keywords = {"args": args, "x0": x0, "integrality": integrality, "permutation": permutation, "noisy": noisy}
+    keywords |= {"arguments": arguments, "outside": outside}
+    keywords = {name: value for name, value in keywords.items() if value is not _ABSENT}
+    if callable(algorithm) and arguments is _ABSENT:
+        signature = Signature.of(algorithm, {})
+        parameters |= {name: keywords.pop(name) for name in keywords.keys() & signature.parameters.keys()}
+        if signature.takes_any and "x0" in keywords:
+            parameters["x0"] = keywords.pop("x0")
+    chosen = _algorithm(algorithm, {name: keywords.pop(name) for name in keywords.keys() & ALGORITHM.keys()})
+    loaded = _problem(
+        problem,
+        bounds,
+        keywords | {"constraints": constraints, "vectorized": bool(vectorized), "maximize": bool(maximize)},
+    )
     given = {kind: n for kind, n in zip(BUDGETS, (iterations, evaluations), strict=True) if n is not None}
     if len(given) > 1:
         raise InputError("A run has one budget.\nGive `iterations` or `evaluations`, not both.")
     budget = Budget(**{kind: BUDGETS[kind].check(limit) for kind, limit in (given or DEFAULT_BUDGET).items()})
     seed = secrets.randbits(31) if seed is None else _SEED.check(seed)
-    chosen = BuiltInAlgorithm(algorithm) if isinstance(algorithm, str) else UserAlgorithm(as_given(algorithm))
     values = _checked(chosen, parameters)
-    check_size(chosen, values, problem.dim)
-    chosen.check(values, "iterations" if budget.iterations else "evaluations", problem.dim)
-    with contextlib.nullcontext() if chosen.is_built_in and problem._pure else seeded_globals(seed):
-        outcome = chosen.run(RunGroup(0, 0, 0, values, budget, [seed]), SimpleNamespace(load=lambda: problem), seed)
-    feasible = outcome.violation == 0 and not math.isnan(outcome.best_value)
+    if missing := sorted(set(chosen.required) - values.keys() - ({"x0"} if loaded.x0 is not None else set())):
+        raise InputError(f"`{chosen.label}` needs a value for `{missing[0]}`.\nGive it as a keyword. {chosen.advice}")
+    if loaded.x0 is not None and not chosen.takes_x0:
+        raise InputError(f"`{chosen.label}` cannot start from `x0`.\nGive it an argument `x0`, or leave that out.")
+    check_size(chosen, values, loaded.dim)
+    chosen.check(values, "iterations" if budget.iterations else "evaluations", loaded.dim)
+    source = SimpleNamespace(load=lambda: loaded, label=loaded.name)
+    with contextlib.nullcontext() if chosen.is_built_in and loaded._pure else seeded_globals(seed):
+        outcome = chosen.run(RunGroup(0, 0, 0, values, budget, [seed]), source, seed)
+    is_found = not math.isnan(outcome.best_value)
+    x = outcome.best_x.astype(np.int64) if loaded.is_permutation and is_found else outcome.best_x
     trace = outcome.trace_evaluations.astype(np.int64), outcome.trace_values
-    return Best(outcome.best_x, outcome.best_value, outcome.evaluations, feasible, outcome.violation, seed, *trace)
+    feasible = is_found and outcome.violation == 0
+    return Best(x, outcome.best_value, outcome.evaluations, feasible, outcome.violation, seed, *trace)
+
+
+def _algorithm(algorithm: str | Callable[..., Any], keywords: Mapping[str, Any]) -> Algorithm:
+    fields = Fields(from_python(keywords, _CALL), ALGORITHM)
+    chosen = BuiltInAlgorithm(algorithm) if isinstance(algorithm, str) else read_function(fields, as_given(algorithm))
+    if chosen.is_built_in:
+        refuse_keys_of_functions(fields, chosen)
+    for doubt in chosen.doubts():
+        warnings.warn(doubt, stacklevel=3)
+    return chosen
+
+
+def _problem(problem: Problem | str | Callable[..., Any], bounds: Any, keywords: dict[str, Any]) -> Problem:
+    if isinstance(problem, Problem | str):
+        x0 = keywords.pop("x0", None)
+        if bounds is not None or any(value is not None and value is not False for value in keywords.values()):
+            raise InputError(
+                "A built-in problem has its own bounds, variables, constraints and sense.\nLeave those out."
+            )
+        problem = get_problem(problem) if isinstance(problem, str) else problem
+        if x0 is not None:
+            x0 = as_numbers(x0, "`x0` must be numbers, and it is")
+            check_start(x0, problem.lower, problem.upper)
+        return problem if x0 is None else dataclasses.replace(problem, x0=x0)
+    fields = Fields(from_python({"function": problem, **keywords}, _CALL), OWN_PROBLEM)
+    if "permutation" in fields and bounds is not None:
+        raise InputError("`permutation` takes the place of `bounds`.\nLeave `bounds` out.")
+    lower, upper = read_permutation(fields) if "permutation" in fields else _box(bounds)
+    return read_own_problem(fields, lower, upper, _given_function).load()
+
+
+def _given_function(node: Node, _: str) -> UserFunction:
+    if not callable(node.value):
+        node.fail(f"A function belongs here, not {node.shown}.\nGive the function itself.")
+    return as_given(node.value)
 
 
 def _checked(algorithm: Algorithm, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -129,6 +201,17 @@ def _box(bounds: Any) -> tuple[Array, Array]:
         pairs = np.column_stack([bounds.lb, bounds.ub]) if hasattr(bounds, "lb") else np.asarray(bounds, dtype=float)
     except (TypeError, ValueError):
         pairs = np.empty(0)
+    mend = "For a list of lower bounds and one of upper bounds, write `bounds=list(zip(lower, upper))`."
     if pairs.ndim != 2 or pairs.shape[1] != 2:
-        raise InputError("A function needs `bounds`, a pair for each coordinate.\nWrite `bounds=[(-5, 5)] * 4`.")
-    return box(pairs[:, 0], pairs[:, 1])
+        raise InputError(f"A function needs `bounds`, a pair for each coordinate, like `[(-5, 5)] * 4`.\n{mend}")
+    lower, upper = pairs.T
+    # With two variables, (lower, upper) has the shape of two pairs.
+    if len(pairs) == 2 and not hasattr(bounds, "lb") and (pairs[0] < pairs[1]).all():
+        read = f"`bounds` is read as {lower[0]:g} to {upper[0]:g} for x[0], and {lower[1]:g} to {upper[1]:g} for x[1]."
+        if (lower == upper).all() or (lower > upper).any():
+            raise InputError(f"{read}\n{mend}")
+        if (lower == upper).any() or not all(isinstance(pair, tuple) for pair in bounds):
+            warnings.warn(f"{read} If that is meant, give SciPy's `Bounds` or tuples. {mend}", stacklevel=4)
+    elif (lower == upper).all():
+        warnings.warn("Each lower bound equals its upper bound, so there is nothing to search.", stacklevel=4)
+    return box(lower, upper)

@@ -3,7 +3,8 @@
 The file has a `REVISION` (raised when its results change), a `Parameters` dataclass, `cost(p, dim)` and the generator
 `steps(p, lower, upper, stream, schedule)`. That yields points (a C-ordered float array, one row a point, inside
 the box) and is sent their fitness: a new array, lower being better, never NaN. It never calls the objective, so
-the budget, the best point and the constraints are handled once for all algorithms, in `runs/`.
+the budget, the best point and the constraints are handled once for all algorithms, in `runs/`. A problem's `x0` is
+written over the first row that it yields. If that is not its own record of the point, `steps` must also take `x0`.
 
 It may also have `check(p, dim)`, which raises InputError for values that cannot run together, and `notes(p)`,
 a list of one-line notes to the user about a configuration.

@@ -57,15 +57,22 @@ def cost(p: Parameters, dim: int) -> Cost:
     return Cost(first, first)
 
 
-def steps(p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule) -> Steps:
+def steps(
+    p: Parameters, lower: Array, upper: Array, stream: Stream, schedule: Schedule, x0: Array | None = None
+) -> Steps:
     first, left = cost(p, lower.size).start, schedule.total(cost(p, lower.size))
     free = np.flatnonzero(lower < upper) if np.any(lower < upper) else np.array([0])
     size = float(first)
     while left > 0:
         seed = int(uniforms(stream, 1)[0] * 2**32)
-        search = CMA(uniforms(stream, free.size), p.sigma, seed=seed, population_size=round(size))
+        mean = (
+            uniforms(stream, free.size) if x0 is None else (x0 - lower)[free] / np.maximum(upper - lower, 1e-300)[free]
+        )
+        search = CMA(mean.copy(), p.sigma, seed=seed, population_size=round(size))
         while left > 0:
             samples = np.array([search.ask() for _ in range(search.population_size)])
+            if x0 is not None:  # the first search alone starts there
+                samples[0], x0 = mean, None
             units = np.zeros((len(samples), lower.size))
             units[:, free] = np.abs(samples - 2 * np.rint(samples / 2))  # mirrored into [0, 1]
             fitness = yield into_box(units[:left], lower, upper)

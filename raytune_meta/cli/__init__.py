@@ -56,7 +56,9 @@ def reporting_errors(command: Callable[[], int]) -> int:
 
 
 def _fail(error: object, status: int) -> int:
-    first, *rest = str(error).splitlines() or [""]
+    from raytune_meta.util.printable import printable
+
+    first, *rest = printable(str(error), keep_lines=True).splitlines() or [""]
     indent = "" if rest and rest[-1].startswith(" ") else "  "
     print(f"error: {first}", *(indent + line for line in rest), sep="\n", file=sys.stderr)
     return status

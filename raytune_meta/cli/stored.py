@@ -3,6 +3,7 @@
 import argparse
 
 from raytune_meta.cli.terminal import counted, duration
+from raytune_meta.util.printable import printable
 
 
 def report(arguments: argparse.Namespace) -> int:
@@ -26,7 +27,9 @@ def status(arguments: argparse.Namespace) -> int:
     data = folder.read_sweep_data()
     runs, planned = data.runs, data.planned_runs
     bound = "at most " * (may_end_early(data.info) and len(runs) < planned)
-    print(f"{data.info.name}: {len(runs):,} of {bound}{counted(planned, 'run')} done ({len(runs) * 100 // planned}%)")
+    print(
+        f"{printable(data.info.name)}: {len(runs):,} of {bound}{counted(planned, 'run')} done ({len(runs) * 100 // planned}%)"
+    )
     if len(runs):
         ends = ", ".join(f"{count:,} {end}" for end, count in runs["status"].value_counts().items())
         print(f"{ends}; {duration(runs['seconds'].sum())} of work on {counted(runs['node'].nunique(), 'machine')}")

@@ -10,6 +10,7 @@ from raytune_meta.designs.sequential import looks, may_end_early
 from raytune_meta.errors import InputError, SweepError
 from raytune_meta.spec import Sweep, load_sweep
 from raytune_meta.sweep.reuse import Reuse
+from raytune_meta.util.printable import printable
 
 
 def sweep(arguments: argparse.Namespace) -> int:
@@ -30,7 +31,7 @@ def sweep(arguments: argparse.Namespace) -> int:
         except SweepError as error:
             if position == len(sweeps) - 1:
                 raise
-            print(f"error: {error}", file=sys.stderr)  # and go on to the next file
+            print(f"error: {printable(str(error), keep_lines=True)}", file=sys.stderr)  # and go on to the next file
             status = 1
     return status
 
@@ -58,7 +59,7 @@ def _dry_run(sweep: Sweep, out: Path | None, arguments: argparse.Namespace) -> i
     from raytune_meta.sweep.dry_run import estimate
 
     for warning in sweep.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        print(f"warning: {printable(warning)}", file=sys.stderr)
     folder = Folder.of_sweep(sweep.info.name, out)
     guess = estimate(sweep, folder, Reuse.of(arguments))
     cores = available_cores() if arguments.workers is None else max(1, arguments.workers)
@@ -74,5 +75,5 @@ def _dry_run(sweep: Sweep, out: Path | None, arguments: argparse.Namespace) -> i
             f"That is for all {seeds[-1]:,} seeds. The sweep stops once its question is decided, after {first} at best."
         )
     if guess.failure:
-        print(f"warning: a trial run failed: {guess.failure}", file=sys.stderr)
+        print(f"warning: a trial run failed: {printable(guess.failure, keep_lines=True)}", file=sys.stderr)
     return 0

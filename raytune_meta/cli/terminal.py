@@ -10,11 +10,13 @@ from typing import Any
 
 from tqdm import tqdm
 
+from raytune_meta.util.printable import printable
+
 
 class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        tqdm.write(prefix + record.getMessage(), file=sys.stderr)
+        tqdm.write(prefix + printable(record.getMessage(), keep_lines=True), file=sys.stderr)
 
 
 def prepare_streams() -> None:
@@ -59,6 +61,7 @@ class Progress:
 
 def table(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> str:
     """Columns padded to one width; those numbered in `right` are aligned to the right."""
+    rows = [list(map(printable, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     padded = (
         (
@@ -72,6 +75,7 @@ def table(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> str:
 
 def paragraph(text: str, indent: str = "  ") -> str:
     """Wrapped on a terminal; elsewhere one line, for grep."""
+    text = printable(text)
     if not sys.stdout.isatty():
         return text
     width = min(shutil.get_terminal_size().columns, 120) - 1

@@ -3,6 +3,7 @@
 No kernel uses `fastmath` or BLAS: both reorder sums, and then processors disagree in the last bit.
 """
 
+import contextlib
 import functools
 import os
 import platform
@@ -13,6 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 from raytune_meta.util.fingerprint import digest, module_fingerprint
@@ -31,6 +33,22 @@ def inlined(function: _Function) -> _Function:
     return _compile(function, forceinline=True)
 
 
+class _HealingCache(FunctionCache):
+    """Compiles again when a file is damaged, as after a power cut, and goes on when one cannot be written."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
 def _compile(function: _Function, *, forceinline: bool) -> _Function:
     # numba notices an edit to a kernel's own file but not to one that it calls, so the folder's name covers those.
     # It reads the setting while decorating, which lets us leave the user's own kernels where they were.
@@ -39,7 +57,10 @@ def _compile(function: _Function, *, forceinline: bool) -> _Function:
         numba.config.CACHE_DIR = str(root / _folder_name(function.__module__))
     try:
         compiler = numba.njit(cache=root is not None, error_model="numpy", forceinline=forceinline)
-        return cast(_Function, compiler(function))
+        compiled = compiler(function)
+        if isinstance(cache := getattr(compiled, "_cache", None), FunctionCache):
+            cache.__class__ = _HealingCache
+        return cast(_Function, compiled)
     finally:
         numba.config.CACHE_DIR = users_setting
 

@@ -31,6 +31,10 @@ class Problem:
     _noise: Stream | None = None  # if set, each value has U[0, 1) added; a run draws that from its own seed
     _pure: bool = True  # False for code whose every call may be seen or costly: never evaluate ahead of need
     note: str = ""  # a caveat that belongs beside its results
+    x0: Array | None = None  # a point to start from
+    integrality: Array | None = None  # true for each variable that `_snap` rounds to a whole number
+    is_permutation: bool = False  # `_snap` turns a point into an ordering
+    noisy: bool = False  # a run's result is the mean of fresh evaluations of its best point
 
     @property
     def dim(self) -> int:

@@ -1,7 +1,7 @@
 """Wraps a user's function as a Problem."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,13 @@ from numpy.typing import ArrayLike
 from raytune_meta.errors import InputError
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems.base import Problem
+from raytune_meta.problems.returned import as_numbers
+from raytune_meta.problems.user_constraints import Constraint, all_excesses
+
+_BY_ROWS = (
+    " With `vectorized` it is given a point in each row. If it wants one in each column, as in SciPy, pass it `x.T`, "
+    "or leave `vectorized` out."
+)
 
 
 def box(lower: ArrayLike, upper: ArrayLike, dim: int | None = None) -> tuple[Array, Array]:
@@ -30,28 +37,64 @@ def box(lower: ArrayLike, upper: ArrayLike, dim: int | None = None) -> tuple[Arr
     return low, high
 
 
+def whole_box(lower: Array, upper: Array, whole: Array) -> tuple[Array, Array]:
+    """The bounds, with those of whole-number variables moved in to whole numbers."""
+    low, high = np.where(whole, np.ceil(lower) + 0.0, lower), np.where(whole, np.floor(upper), upper)
+    if (low > high).any():
+        at = int(np.argmax(low > high))
+        raise InputError(
+            f"In coordinate {at} no whole number lies between {lower[at]:g} and {upper[at]:g}.\nWiden its bounds."
+        )
+    return low, high
+
+
+def check_start(x0: Array, lower: Array, upper: Array, is_permutation: bool = False) -> None:
+    if x0.shape != lower.shape:
+        raise InputError(f"`x0` has {x0.size} numbers, and the problem {lower.size} variables.\nGive one for each.")
+    if is_permutation and (np.sort(x0) != np.arange(x0.size)).any():
+        raise InputError(f"`x0` is not an ordering.\nGive each of 0 to {x0.size - 1} once.")
+    if (is_outside := ~((x0 >= lower) & (x0 <= upper))).any():
+        at = int(np.argmax(is_outside))
+        raise InputError(
+            f"`x0[{at}]` is {x0[at]:g}, outside the bounds [{lower[at]:g}, {upper[at]:g}].\nMove it, or widen them."
+        )
+
+
 def wrap(
-    function: Callable[..., Any],
+    function: Callable[[Array], Any],
     lower: Array,
     upper: Array,
-    constraints: Callable[..., Any] | None = None,
+    constraints: Sequence[Constraint] = (),
+    *,
     vectorized: bool = False,
-    maximize: bool = False,
-    optimum: float | None = None,
+    **traits: Any,
 ) -> Problem:
+    """`traits` are further fields of the Problem."""
+    whole = traits.get("integrality")
+    snap = _ordering if traits.get("is_permutation") else None if whole is None else functools.partial(_rounded, whole)
     return Problem(
-        getattr(function, "__name__", "function"),
+        "function",
         lower,
         upper,
-        functools.partial(_all_values if vectorized else _each_value, function),
-        optimum=optimum,
-        maximize=maximize,
-        _constraints=constraints and functools.partial(_constraint_rows, constraints, vectorized),
+        _Vectorized(function) if vectorized else functools.partial(_each_value, function),
+        _constraints=functools.partial(all_excesses, constraints) if constraints else None,
+        _snap=snap,
         _pure=False,
+        **traits,
     )
 
 
-def _each_value(function: Callable[..., Any], points: Array) -> Array:
+def _rounded(whole: Array, points: Array) -> Array:
+    return np.where(whole, np.rint(points) + 0.0, points)  # adding 0 turns -0 into 0
+
+
+def _ordering(points: Array) -> Array:
+    """Random keys (Bean, 1994): the order that sorts a point. A point that is an ordering already stands for itself."""
+    is_ordering = (np.sort(points, axis=1) == np.arange(points.shape[1])).all(axis=1, keepdims=True)
+    return np.where(is_ordering, points, np.argsort(points, axis=1, kind="stable"))
+
+
+def _each_value(function: Callable[[Array], Any], points: Array) -> Array:
     values = np.empty(len(points))
     for row, point in enumerate(points):
         value = function(point.copy())
@@ -59,26 +102,32 @@ def _each_value(function: Callable[..., Any], points: Array) -> Array:
     return values
 
 
-def _all_values(function: Callable[..., Any], points: Array) -> Array:
-    return _numbers(function(points.copy()), len(points), f"a number for each of the {len(points)} rows")
+class _Vectorized:
+    """Calls a function of many points, and makes sure that it reads them as rows."""
+
+    def __init__(self, function: Callable[[Array], Any]) -> None:
+        self._function, self._takes_rows = function, False
+
+    def __call__(self, points: Array) -> Array:
+        count, dim = points.shape
+        if not self._takes_rows and count == dim > 1:  # a square array cannot show which way round it is read
+            return np.concatenate([self(points[:-1]), self(points[-1:])])
+        try:
+            result = self._function(points.copy())
+        except IndexError as error:
+            if self._takes_rows:
+                raise
+            raise InputError(f"The function raised `IndexError: {error}`.{_BY_ROWS}").with_traceback(
+                error.__traceback__
+            ) from None
+        values = _numbers(result, count, f"a number for each of the {count} rows", _BY_ROWS)
+        self._takes_rows = True
+        return values
 
 
-def _constraint_rows(function: Callable[..., Any], vectorized: bool, points: Array) -> Array:
-    if not vectorized:
-        return np.array([_numbers(function(point.copy()), None, "numbers") for point in points])
-    result = function(points.copy())
-    # A list or tuple holds an array for each constraint; an array has a row for each point.
-    rows = np.column_stack(result) if isinstance(result, list | tuple) else np.asarray(result)
-    if rows.shape[:1] != (len(points),):
-        raise ValueError(f"vectorized constraints must return a row for each of {len(points)} points, not {rows.shape}")
-    return _numbers(rows, None, "numbers").reshape(len(points), -1)
-
-
-def _numbers(result: Any, count: int | None, wanted: str) -> Array:
-    array = np.asarray(result)
-    if array.dtype.kind == "O" and all(hasattr(item, "__float__") for item in array.flat):
-        array = array.astype(np.float64)
-    if array.dtype.kind not in "fiub" or count not in (None, array.size):
-        got = f"an array of shape {array.shape}" if array.size > 1 else repr(result)
-        raise ValueError(f"the function must return {wanted}, and it returned {got}")
-    return array.astype(np.float64).ravel()
+def _numbers(result: Any, count: int, wanted: str, mend: str = "") -> Array:
+    rule = f"The function must return {wanted}, and it returned"
+    array = as_numbers(result, rule)
+    if array.size != count:
+        raise InputError(f"{rule} an array of shape {array.shape}.{mend}")
+    return array.ravel()

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from raytune_meta.util.printable import printable
+
 # Objective values and settings often agree in their first digits, as 0.998004 and 0.998003 do.
 _PRECISE = ("mean", "median", "best", "worst")
 _SHARES = ("variance_share", "first_order", "total")
@@ -87,7 +89,7 @@ def _cell(value: Any, name: str, beside_mean: bool) -> str:
     if pd.isna(value):
         return ""
     if not isinstance(value, float):
-        return str(value)
+        return printable(str(value))
     if name.startswith("params_") or name in ("dim", "position", "rank", "target"):
         return f"{value:.0f}" if value.is_integer() and abs(value) < 1e9 else f"{value:.6g}"
     if name.startswith("p_"):

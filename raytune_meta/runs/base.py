@@ -32,7 +32,9 @@ class Algorithm(Code, ABC):
     name: str  # as a sweep file anywhere on this machine would write it
     parameters: Mapping[str, Parameter]
     takes_any = False  # parameters beyond those that it declares
-    required: Collection[str] = ()  # what it cannot run without: parameters, `problem` or `dim`
+    takes_x0 = False  # it starts from a problem's `x0`
+    advice = ""  # what else to try when a parameter has no value
+    required: Collection[str] = ()  # what it cannot run without: parameters, `problem`, `dim` or `x0`
 
     @abstractmethod
     def run(self, group: RunGroup, problem: Any, seed: int) -> Outcome:
@@ -65,6 +67,10 @@ class Algorithm(Code, ABC):
 
     def notes(self, values: Values) -> list[str]:
         """What its user should know about these values."""
+        return []
+
+    def doubts(self) -> list[str]:
+        """What may be wrong with how it is called."""
         return []
 
     def why_unused(self, parameter: str, constrained: bool) -> str:

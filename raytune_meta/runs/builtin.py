@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import importlib.metadata
+import inspect
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from raytune_meta.algorithms import load_algorithm
 from raytune_meta.algorithms.base import Schedule, Steps, UntilBetter
+from raytune_meta.numerics.compiled import Array
 from raytune_meta.numerics.random import new_stream
 from raytune_meta.problems.base import Problem
 from raytune_meta.runs.base import Algorithm, RunGroup, Values
@@ -25,12 +27,14 @@ from raytune_meta.runs.objective import (
 from raytune_meta.util.fingerprint import digest
 from raytune_meta.util.revisions import revision
 
+_ALMOST_HALF = 0.499  # a wall must round to the bound, whatever its last bits
 WARM_UP_PROBLEM = Problem("warm-up", -np.ones(3), np.ones(3), lambda points: np.square(points).sum(axis=1))
 
 
 class BuiltInAlgorithm(Algorithm):
     is_built_in = True
     origin = "the version"
+    takes_x0 = True
 
     def __init__(self, name: str) -> None:
         loaded = load_algorithm(name)
@@ -93,11 +97,35 @@ def run_algorithm(
         schedule = Schedule(budget.iterations)
     expected = schedule.total(cost)
     objective = Objective(problem, handling, seed, budget.evaluations, expected)
-    lower, upper = problem.lower.copy(), problem.upper.copy()  # a read-only array would compile each kernel again
-    steps = module.steps(p, lower, upper, new_stream(seed), schedule)
+    arguments = p, *_search_box(problem), new_stream(seed), schedule
+    steps = module.steps(*arguments) if problem.x0 is None else _starting_at(_start(problem), module, arguments)
     spreads: list[float] = []
     _drive(_noting_diversity(steps, spreads, expected) if diversity else steps, objective)
     return objective.outcome(spreads)
+
+
+def _search_box(problem: Problem) -> tuple[Array, Array]:
+    """Half a unit wider for whole numbers, as in SciPy, so that the two ends have the same share as the rest."""
+    lower, upper, whole = problem.lower, problem.upper, problem.integrality
+    if whole is None:
+        return lower.copy(), upper.copy()  # a read-only array would compile each kernel again
+    return np.where(whole, lower - _ALMOST_HALF, lower), np.where(whole, upper + _ALMOST_HALF, upper)
+
+
+def _start(problem: Problem) -> Array:
+    """`x0`, or for an ordering the evenly spaced random keys that stand for it."""
+    assert problem.x0 is not None
+    return (np.argsort(problem.x0) + 0.5) * (1 - 1 / problem.dim) if problem.is_permutation else problem.x0
+
+
+def _starting_at(x0: Array, module: Any, arguments: tuple[Any, ...]) -> Steps:
+    takes_x0 = "x0" in inspect.signature(module.steps).parameters
+    steps = module.steps(*arguments, **({"x0": x0} if takes_x0 else {}))
+    asked = next(steps)
+    asked[0] = x0
+    with contextlib.suppress(StopIteration):
+        while True:
+            asked = steps.send((yield asked))
 
 
 def _drive(steps: Steps, objective: Objective) -> None:

@@ -1,143 +1,133 @@
 """The kind of algorithm that is a user's Python function, which calls the objective itself."""
 
 import copy
-import sys
-import traceback
-from types import FrameType
-from typing import Any, NoReturn
+import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from raytune_meta.errors import InputError
-from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems.base import Problem
 from raytune_meta.runs.base import Algorithm, RunGroup, Values
-from raytune_meta.runs.objective import Budget, BudgetSpent, Objective, Outcome, split_handling
-from raytune_meta.runs.signature import Signature
+from raytune_meta.runs.bound import Bound
+from raytune_meta.runs.guard import Guard, outcome_of, run_guarded
+from raytune_meta.runs.objective import HANDLING, Budget, Handling, Objective, Outcome, split_handling
+from raytune_meta.runs.perform import seeded_globals
+from raytune_meta.runs.signature import SUPPLIED, Signature
 from raytune_meta.usercode.functions import UserFunction
 from raytune_meta.util.fingerprint import digest
 from raytune_meta.util.revisions import revision
 
 REVISION = 1
-_ROUNDING = 1e-12  # of the box's scale: a point this far outside is moved to the wall, not refused
 _GUESSED_POPULATION = 30  # only spaces the trace, when the budget is in iterations
+_TRIAL_ITERATIONS = (4, 12)
+_MOST_TRIAL_EVALUATIONS = 1_000_000
 
 
 class UserAlgorithm(Algorithm):
-    def __init__(self, function: UserFunction) -> None:
-        self._function, self._signature = function, Signature.of(function.load())
-        self.name, self.functions = function.reference, [function]
-        self.parameters, self.takes_any = self._signature.parameters, self._signature.takes_any
-        self.required = self._signature.required - set(Budget._fields)
-        self.fingerprint = digest(function.fingerprint, revision("runs.function", REVISION))
-        self.key_in_0_1 = function.key_in_0_1 and digest(function.key_in_0_1, revision("runs.function", REVISION))
+    def __init__(self, function: UserFunction, arguments: Mapping[str, str] = {}, outside: str = "fail") -> None:
+        self._function, self._arguments, self._outside = function, dict(arguments), outside
+        self._signature = signature = Signature.of(function.load(), arguments)
+        self.name, self.functions, self.advice = function.reference, [function], signature.advice
+        self.parameters, self.takes_any, self.takes_x0 = (
+            signature.parameters,
+            signature.takes_any,
+            signature.takes("x0"),
+        )
+        self.required = signature.required - (set(SUPPLIED) - {"x0"} if arguments else {"seed", "dim", *Budget._fields})
+        self._iterations_that_fit: dict[str, int] = {}
+        code = revision("runs.function", REVISION)
+        if arguments or outside != "fail":
+            self.fingerprint = digest(function.fingerprint, code, repr(sorted(arguments.items())), outside)
+        else:
+            self.fingerprint = digest(function.fingerprint, code)
+            self.key_in_0_1 = function.key_in_0_1 and digest(function.key_in_0_1, code)
 
     @property
     def label(self) -> str:
         return self._function.name
 
+    @property
+    def entry(self) -> dict[str, Any]:
+        outside = None if self._outside == "fail" else self._outside
+        return {"name": self.name, "arguments": self._arguments, "outside": outside}
+
     def check(self, values: Values, budget_kind: str, dim: int) -> None:
         other = "evaluations" if budget_kind == "iterations" else "iterations"
-        if budget_kind == "iterations" and budget_kind not in self._signature.names:
+        if budget_kind == "iterations" and not self._signature.takes(budget_kind):
             raise InputError(
                 f"The budget is in iterations, but `{self.label}` has no argument `iterations`, so nothing would stop "
-                "it.\nGive the budget in evaluations, or add that argument."
+                "it.\nGive the budget in evaluations, add that argument, or name its own under `arguments`."
             )
-        if other in self._signature.required:
+        if other in self._signature.required and not self._converts_budget:
             raise InputError(
                 f"`{self.label}` needs `{other}`, but the budget is in {budget_kind}.\n"
                 f"Give the budget in {other}, or give that argument a default."
             )
 
+    def doubts(self) -> list[str]:
+        text = (
+            f"`{self.label}` is called with the objective, the lower and the upper bounds, but its first three "
+            f"arguments are named like other things. {self.advice}"
+        )
+        return [text.strip()] if self._signature.is_misread else []
+
     def run(self, group: RunGroup, problem: Any, seed: int) -> Outcome:
-        signature, budget, problem = self._signature, group.budget, problem.load()
+        loaded, budget = problem.load(), group.budget
         own, handling = split_handling(group.values)
-        own |= {name: group.values[name] for name in group.values.keys() & signature.names}  # their own `penalty`
-        own |= {name: limit for name, limit in budget._asdict().items() if limit and name in signature.names}
-        if "seed" in signature.names or (signature.takes_any and not signature.seed_by_position):
-            own["seed"] = seed
+        own |= {name: value for name, value in group.values.items() if name in HANDLING and name in self.parameters}
+        limits = {kind: limit for kind, limit in budget._asdict().items() if limit}
+        if budget.evaluations and self._converts_budget:
+            limits["iterations"] = self._iterations_for(budget.evaluations, own, loaded)
         expected = budget.evaluations or (budget.iterations or 1) * _GUESSED_POPULATION
-        guard = _Guard(Objective(problem, handling, seed, budget.evaluations, expected), problem)
-        arguments = [guard, problem.lower.copy(), problem.upper.copy(), *[seed] * signature.seed_by_position]
-        tracer, profiler = sys.gettrace(), sys.getprofile()
-        try:
-            self._function.load()(
-                *arguments, **copy.deepcopy(own)
-            )  # a list that it changes must not reach the next run
-        except BaseException as error:
-            # Once the run is over, libraries may turn our signal into an error of their own.
-            if not guard.stops or isinstance(error, KeyboardInterrupt):
-                raise
-        finally:
-            if guard.stops > 1:
-                sys.setprofile(profiler)
-                sys.settrace(tracer)
-        if guard.fault is not None:
-            raise guard.fault
-        return guard.objective.outcome()
+        objective = Objective(loaded, handling, seed, budget.evaluations, expected)
+        guard = Guard(objective, loaded, problem.label or loaded.name, self._outside)
+        self._call(guard, loaded, own, seed=seed, **limits)
+        return outcome_of(guard)
 
+    @property
+    def _converts_budget(self) -> bool:
+        return (
+            bool(self._arguments) and self._signature.takes("iterations") and not self._signature.takes("evaluations")
+        )
 
-class _Guard:
-    """The `objective` that a user's algorithm gets: one point gives a float, a 2-D array of points an array."""
+    def _call(self, guard: Guard, problem: Problem, own: Values, **supplied: Any) -> None:
+        signature, sides = self._signature, (problem.lower, problem.upper)
+        lower, upper = (Bound(side.tolist()) if self._arguments else side.copy() for side in sides)
+        supplied |= {"objective": guard, "lower": lower, "upper": upper, "dim": problem.dim}
+        if self._arguments and signature.takes("bounds"):
+            supplied["bounds"] = list(zip(lower, upper, strict=True))
+        if problem.x0 is not None:
+            supplied["x0"] = problem.x0.astype(np.int64 if problem.is_permutation else np.float64)
+        values = copy.deepcopy(dict(own))  # a list that it changes must not reach the next run
+        first = [supplied[name] if name in supplied else values.pop(name) for name in signature.by_position]
+        values = {name: value for name, value in supplied.items() if name in signature.keywords} | values
+        named, function = {signature.keywords.get(name, name): values[name] for name in values}, self._function.load()
+        run_guarded(guard, lambda: function(*first, **named))
 
-    def __init__(self, objective: Objective, problem: Problem) -> None:
-        self.objective = objective
-        self.fault: BaseException | None = None  # kept here, since the algorithm may catch anything
-        self.stops = 0
-        self._lower, self._upper = problem.lower, problem.upper
-
-    def __call__(self, x: Any) -> Any:
-        if self.stops:
-            self._stop()
-        try:
-            points = np.array(x, dtype=np.float64, order="C")
-            is_single = points.ndim < 2
-            fitness = self.objective.fitness(self._checked(points.reshape(1, -1) if is_single else points))
-        except BudgetSpent:
-            self._stop()
-        except (Exception, SystemExit) as error:
-            self.fault = error
-            self._stop()
-        return float(fitness[0]) if is_single else fitness
-
-    def _checked(self, points: Array) -> Array:
-        lower, upper = self._lower, self._upper
-        if points.ndim != 2 or points.shape[1] != lower.size:
-            raise ValueError(f"the objective takes points of {lower.size} coordinates, not an array of {points.shape}")
-        if ((points >= lower) & (points <= upper)).all():
-            return points
-        clipped = np.clip(points, lower, upper)
-        outside = ~(np.abs(points - clipped) <= _ROUNDING * (np.abs(lower) + np.abs(upper)))
-        if outside.any():
-            row, at = np.argwhere(outside)[0]
-            raise ValueError(
-                f"the algorithm went outside the box: x[{at}] = {points[row, at]:g} is not within the bounds "
-                f"[{lower[at]:g}, {upper[at]:g}]. Clip its points, as with np.clip(x, lower, upper)."
+    def _iterations_for(self, evaluations: int, own: Values, problem: Problem) -> int:
+        """Counts what iterations cost, on a stand-in: many algorithms plan their search by the number of them."""
+        key = repr((evaluations, own, problem.lower.tobytes(), problem.upper.tobytes()))
+        if key not in self._iterations_that_fit:
+            (few, more), (spent, spent_more) = (
+                _TRIAL_ITERATIONS,
+                (self._trial(n, own, problem) for n in _TRIAL_ITERATIONS),
             )
-        return clipped
+            if not spent < spent_more < _MOST_TRIAL_EVALUATIONS:
+                raise InputError(
+                    f"`{self.label}` made {spent:,} evaluations in {few} iterations and {spent_more:,} in {more}, so a "
+                    "budget in evaluations cannot be turned into iterations. Check `arguments`, or give the budget in "
+                    "iterations."
+                )
+            fitting = few + math.ceil((evaluations - spent) * (more - few) / (spent_more - spent))
+            self._iterations_that_fit[key] = max(fitting, 2)  # many divide by one less
+        return self._iterations_that_fit[key]
 
-    def _stop(self) -> NoReturn:
-        self.stops += 1
-        if self.stops > 1:
-            _raise_inside_their_handler()
-        raise BudgetSpent
-
-
-def _raise_inside_their_handler() -> None:
-    """Ends a loop around a bare `except:`, which swallows every exception but one raised in the handler itself."""
-
-    def interrupt(frame: FrameType, event: str, _: Any) -> Any:
-        if event == "line":
-            raise BudgetSpent
-        return interrupt
-
-    def rearm(*_: Any) -> None:  # Python stops tracing when a tracer raises, and their caller may catch too
-        sys.settrace(lambda *_: None)
-
-    frames = [frame for frame, _ in traceback.walk_stack(sys._getframe())]
-    codes = [frame.f_code for frame in frames]
-    if UserAlgorithm.run.__code__ in codes:  # otherwise this is a pool's thread, which passes the exception on
-        for frame in frames[: codes.index(UserAlgorithm.run.__code__)]:
-            if frame.f_code.co_filename != __file__:
-                frame.f_trace = interrupt
-        sys.setprofile(rearm)
+    def _trial(self, iterations: int, own: Values, problem: Problem) -> int:
+        low, width = problem.lower, np.maximum(problem.upper - problem.lower, 1e-100)
+        stand_in = Problem("trial", low, problem.upper, lambda x: 1 + np.square((x - low) / width - 0.3).sum(axis=1))
+        objective = Objective(stand_in, Handling(), 0, _MOST_TRIAL_EVALUATIONS, 1)
+        with seeded_globals(1):
+            self._call(Guard(objective, stand_in, "trial", "allow"), problem, own, seed=1, iterations=iterations)
+        return objective.evaluations

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raytune_meta.algorithms.parameters import declared, parameter
+from raytune_meta.errors import InputError
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.numerics.random import uniforms
 from raytune_meta.problems.base import Problem, noise_stream
@@ -16,6 +17,7 @@ from raytune_meta.runs.trace import Tracker, rank_by_feasibility, total_violatio
 
 REVISION = 1  # of every built-in algorithm's runs
 DIVERSITY_SAMPLES = 50
+FRESH_EVALUATIONS = 30  # of a noisy problem's best point
 _NEVER_STOP = -math.inf
 
 
@@ -91,6 +93,15 @@ class Objective:
         self._tracker.record(points, values, _NEVER_STOP)
         return values
 
+    def fitness_of_some_barred(self, points: Array, is_barred: Array) -> Array:
+        """As `fitness`, but the barred points cannot become the best."""
+        room = min(len(points), self._limit - self.evaluations)
+        self.evaluations += room
+        fitness = self._general_fitness(points[:room], is_barred[:room]) if room else np.empty(0)
+        if room < len(points):
+            raise BudgetSpent
+        return np.where(np.isnan(fitness), math.inf, fitness)
+
     def fitness_until_better(self, points: Array, threshold: float) -> Array:
         if self._plain and self._problem._pure and len(points) <= self._limit - self.evaluations:
             values = self._problem._values(points)  # one call for all is cheaper than a call each
@@ -110,11 +121,23 @@ class Objective:
         if len(samples) > DIVERSITY_SAMPLES:
             samples = samples[np.linspace(0, len(samples) - 1, DIVERSITY_SAMPLES).round().astype(int)]
         sign = self._sign
+        if self._problem.noisy and not math.isnan(value):
+            value, violation = self._afresh(best_x)
         return Outcome(
             sign * value, violation, self.evaluations, best_x, trace_evaluations, sign * trace_values, samples
         )
 
-    def _general_fitness(self, points: Array) -> Array:
+    def _afresh(self, point: Array) -> tuple[float, float]:
+        """The mean value and the violation of the mean constraints. The best of a run's own draws is partly luck."""
+        problem, points = self._problem, np.tile(point, (FRESH_EVALUATIONS, 1))
+        value = self._sign * float(problem._values(points).mean())
+        if math.isnan(value):
+            raise InputError("The noisy function returned NaN at the run's best point, so its mean there is unknown.")
+        if problem._constraints is None:
+            return value, 0.0
+        return value, float(total_violation(problem._constraints(points).mean(axis=0, keepdims=True))[0])
+
+    def _general_fitness(self, points: Array, is_barred: Array | None = None) -> Array:
         problem = self._problem
         if problem._snap is not None:
             points = problem._snap(points)
@@ -123,11 +146,12 @@ class Objective:
             values += uniforms(self._noise, len(points))
         if problem.maximize:
             values = -values
+        recorded = values if is_barred is None else np.where(is_barred, math.nan, values)
         if problem._constraints is None:
-            self._tracker.record(points, values, _NEVER_STOP)
+            self._tracker.record(points, recorded, _NEVER_STOP)
             return values
         violations = total_violation(problem._constraints(points))
-        self._tracker.record_constrained(points, values, violations)
+        self._tracker.record_constrained(points, recorded, violations)
         return rank_by_feasibility(values, violations, self._penalty or 0.0)
 
 

@@ -1,4 +1,4 @@
-"""The kinds of problem, each in the form that travels to a worker and is loaded there."""
+"""Built-in problems and commands' instances, each in the form that travels to a worker and is loaded there."""
 
 import dataclasses
 import functools
@@ -6,22 +6,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems import ProblemRef, load_problem, problem_fingerprint
 from raytune_meta.problems.base import Problem
-from raytune_meta.problems.user import wrap
 from raytune_meta.usercode.bundle import Bundle
 from raytune_meta.usercode.code import Code
-from raytune_meta.usercode.functions import UserFunction
 from raytune_meta.util.fingerprint import digest
-from raytune_meta.util.revisions import revision
-
-REVISION = 1  # of how a user's function is called
 
 
 class ProblemSource(Code):
     origin = "the definition"
+    label = ""  # what its sweep calls it
+    is_constrained = False  # by the user
+    x0: Any = None
     noisy = False  # its user has said that a point's value varies
+
+    @property
+    def note(self) -> str:
+        """A caveat that belongs beside its results."""
+        return ""
 
     def entry(self, label: str) -> dict[str, Any]:
         """Its entry in a sweep file."""
@@ -56,39 +58,6 @@ class BuiltInProblem(ProblemSource):
 
     def name_in(self, folder: Path) -> str:
         return self._ref.name
-
-
-@dataclass(eq=False)
-class UserProblem(ProblemSource):
-    function: UserFunction
-    lower: Array
-    upper: Array
-    constraints: UserFunction | None = None
-    optimum: float | None = None
-    vectorized: bool = False
-    maximize: bool = False
-
-    def __post_init__(self) -> None:
-        self.functions = [self.function, self.constraints] if self.constraints else [self.function]
-        box, calling = (self.lower.tolist(), self.upper.tolist()), (self.vectorized, self.maximize)
-        code = revision("problems.user", REVISION)
-        self.fingerprint = digest(code, repr((*box, *calling)), *(each.fingerprint for each in self.functions))
-        if all(keys := [each.key_in_0_1 for each in self.functions]):
-            self.key_in_0_1 = digest(code, repr((*box, self.optimum, *calling)), *keys)
-
-    def entry(self, label: str) -> dict[str, Any]:
-        lower, upper = (
-            side.tolist() if (side != side[0]).any() else side[0].item() for side in (self.lower, self.upper)
-        )
-        box = {"function": self.function.reference, "lower": lower, "upper": upper, "dim": self.lower.size}
-        calling = {"constraints": self.constraints and self.constraints.reference, "vectorized": self.vectorized}
-        return box | calling | {"label": label, "optimum": self.optimum, "maximize": self.maximize}
-
-    def load(self) -> Problem:
-        constraints = self.constraints.load() if self.constraints else None
-        return wrap(
-            self.function.load(), self.lower, self.upper, constraints, self.vectorized, self.maximize, self.optimum
-        )
 
 
 @dataclass(eq=False)

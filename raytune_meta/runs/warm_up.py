@@ -43,7 +43,7 @@ def _warm_problem(source: ProblemSource) -> None:
         if source.is_built_in:
             problem = source.load()
         elif source.functions:
-            problem = dataclasses.replace(WARM_UP_PROBLEM, _constraints=np.copy if source.functions[1:] else None)
+            problem = dataclasses.replace(WARM_UP_PROBLEM, _constraints=np.copy if source.is_constrained else None)
         else:
             return
         Objective(problem, Handling(), 0, None, 1).fitness(np.array([problem.lower, problem.upper]))

@@ -4,7 +4,7 @@ import re
 import shlex
 import shutil
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +18,10 @@ from raytune_meta.runs.function import UserAlgorithm
 from raytune_meta.runs.objective import HANDLING, Budget
 from raytune_meta.spec.factors import match_name, read_factor, read_fixed, with_conditions
 from raytune_meta.spec.keys import ALGORITHM, Fields
+from raytune_meta.spec.meaning import Meaning
 from raytune_meta.spec.nodes import Node, canonical
 from raytune_meta.spec.references import Surroundings, is_function
+from raytune_meta.usercode.functions import UserFunction
 from raytune_meta.usercode.watch import SCRIPT_SUFFIXES
 
 BUDGETS = {kind: Parameter(None, f"the budget in {kind}", low=1, name=kind, type=int) for kind in Budget._fields}
@@ -33,6 +35,7 @@ class Entry:
     label: str
     algorithm: Algorithm
     own: Mapping[str, Node]  # its `fixed` and `vary`
+    caveats: list[str] = field(default_factory=list)
 
     def parameter(self, written: str) -> Parameter | None:
         known = {**HANDLING, **self.algorithm.parameters, **BUDGETS}
@@ -41,6 +44,14 @@ class Entry:
         if self.algorithm.takes_any and written.isidentifier() and canonical(written) not in SUPPLIED:
             return Parameter(None, "", name=written if written.isascii() else canonical(written))
         return None
+
+    def as_meant(self, node: Node, parameter: Parameter, is_varied: bool) -> Node:
+        if parameter.type is not None:
+            return node
+        meaning = Meaning(parameter.name, parameter.default, self.algorithm.is_external)
+        node = meaning.of_varied(node) if is_varied else meaning.of(node)
+        self.caveats += meaning.caveats
+        return node
 
 
 def read_entries(node: Node, surroundings: Surroundings) -> list[Entry]:
@@ -60,12 +71,31 @@ def _read_entry(node: Node, surroundings: Surroundings) -> Entry:
         choices = " or ".join(f"a `{key}`" for key in KINDS)
         node.fail(f"An algorithm has either {choices}.\nWrite it like `{{name: csa, label: mine}}`.")
     with fields[kinds[0]].blamed():
-        algorithm = KINDS[kinds[0]](fields[kinds[0]], surroundings)
-    return Entry(node, fields.read("label") or algorithm.label, algorithm, fields)
+        if kinds == ["name"] and is_function(fields["name"]):
+            algorithm: Algorithm = read_function(fields, surroundings.function(fields["name"]))
+        else:
+            algorithm = KINDS[kinds[0]](fields[kinds[0]], surroundings)
+            refuse_keys_of_functions(fields, algorithm)
+    return Entry(node, fields.read("label") or algorithm.label, algorithm, fields, algorithm.doubts())
 
 
-def _read_name(node: Node, surroundings: Surroundings) -> Algorithm:
-    return UserAlgorithm(surroundings.function(node)) if is_function(node) else BuiltInAlgorithm(node.text())
+def read_function(fields: Fields, function: UserFunction) -> UserAlgorithm:
+    if "arguments" not in fields:
+        return UserAlgorithm(function, outside=fields.read("outside"))
+    roles = fields["arguments"].entries("arguments: {objf: objective, lb: lower, ub: upper}")
+    with fields["arguments"].blamed():
+        return UserAlgorithm(
+            function, {name: role.text().lower() for name, role in roles.items()}, fields.read("outside")
+        )
+
+
+def refuse_keys_of_functions(fields: Fields, algorithm: Algorithm) -> None:
+    for key in sorted(fields.keys() & {"arguments", "outside"}):
+        fields[key].fail(f"`{key}` is for a Python function, and `{algorithm.label}` is not one.\nRemove it.")
+
+
+def _read_name(node: Node, _: Surroundings) -> Algorithm:
+    return BuiltInAlgorithm(node.text())
 
 
 def _read_command(node: Node, surroundings: Surroundings) -> Algorithm:
@@ -134,12 +164,18 @@ def _info(entry: Entry, shared: Mapping[str, Node], needs_levels: bool) -> Algor
     for level in (shared, entry.own):
         if "vary" in level and level["vary"].says("all"):
             chosen = _every_parameter(entry, level["vary"], chosen) | chosen
+    chosen = {
+        name: (key, entry.as_meant(node, parameters[name], key == "vary")) for name, (key, node) in chosen.items()
+    }
     fixed = {name: read_fixed(node, parameters[name]) for name, (key, node) in chosen.items() if key == "fixed"}
     varied = {name: node for name, (key, node) in chosen.items() if key == "vary"}
     factors = {name: read_factor(node, parameters[name], needs_levels=needs_levels) for name, node in varied.items()}
     held = {name: parameter.default for name, parameter in parameters.items()} | fixed
-    if missing := sorted(set(entry.algorithm.required) & entry.algorithm.parameters.keys() - chosen.keys()):
-        entry.node.fail(f"`{entry.label}` needs a value for `{missing[0]}`.\nGive it one under `fixed` or `vary`.")
+    if missing := sorted(set(entry.algorithm.required) & entry.algorithm.parameters.keys() - chosen.keys() - {"x0"}):
+        entry.node.fail(
+            f"`{entry.label}` needs a value for `{missing[0]}`.\nGive it one under `fixed` or `vary`.\n"
+            + entry.algorithm.advice
+        )
     return AlgorithmInfo(entry.label, entry.algorithm.name, fixed, with_conditions(factors, varied, parameters, held))
 
 

@@ -25,10 +25,12 @@ def check_run_count(runs: int, node: Node) -> None:
 def check_algorithm(
     entry: algorithms.Entry, info: AlgorithmInfo, budget: Mapping[str, int], given: Sequence[problems.Entry]
 ) -> None:
-    own = [name for name in algorithms.BUDGETS if name in info.fixed or name in {f.name for f in info.factors}]
+    own = [name for name in algorithms.BUDGETS if _sets(info, name)]
     if len(own) > 1:
         entry.node.fail(f"`{info.label}` has both `iterations` and `evaluations`.\nKeep one kind of budget.")
     kind = own[0] if own else "iterations" if "iterations" in budget else "evaluations"
+    if "x0" in entry.algorithm.required and not _sets(info, "x0") and any(_start(each) is None for each in given):
+        entry.node.fail(f"`{info.label}` needs a value for `x0`.\nGive each problem an `x0`.")
     widest, dims = max(given, key=lambda problem: problem.dim), {problem.dim for problem in given}
     for values in _extremes(info):
         with widest.node.blamed():
@@ -36,6 +38,26 @@ def check_algorithm(
         with entry.node.blamed():
             for dim in dims:
                 entry.algorithm.check(values, kind, dim)
+
+
+def _sets(info: AlgorithmInfo, name: str) -> bool:
+    return name in info.fixed or any(factor.name == name for factor in info.factors)
+
+
+def _start(problem: problems.Entry) -> Any:
+    return getattr(problem.source, "x0", None)
+
+
+def caveats(entries: Sequence[algorithms.Entry], sweep: SweepInfo, given: Sequence[problems.Entry]) -> list[str]:
+    """Doubts about what the file means, which must stand with the findings."""
+    found = [caveat for entry in entries for caveat in entry.caveats] + [
+        text for each in given for text in each.caveats
+    ]
+    for entry, info in zip(entries, sweep.algorithms, strict=True):
+        has_its_own = _sets(info, "x0") or "x0" in entry.algorithm.defaults(())
+        if (has_its_own or not entry.algorithm.takes_x0) and any(_start(each) is not None for each in given):
+            found.append(f"`{info.label}` does not start from the problem's `x0`. Give it an argument `x0` for that.")
+    return list(dict.fromkeys(found))
 
 
 def check_size(algorithm: Algorithm, values: Values, dim: int) -> None:

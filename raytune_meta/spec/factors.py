@@ -12,7 +12,9 @@ import numpy as np
 
 from raytune_meta.algorithms.parameters import Parameter
 from raytune_meta.model import Factor, Value
+from raytune_meta.runs.signature import Argument
 from raytune_meta.spec.keys import RANGE, Fields
+from raytune_meta.spec.levels import are_same, labelled, level_of, need_labels
 from raytune_meta.spec.nodes import Node, canonical
 
 _MAX_LEVELS = 100_000
@@ -33,7 +35,9 @@ def read_value(node: Node, parameter: Parameter) -> Any:
 
 
 def read_fixed(node: Node, parameter: Parameter) -> Any:
-    """Reads a fixed value. That of a user's own parameter may also be a list, a mapping or null."""
+    """Reads a value or a level. That of a user's own parameter may also be a list, a mapping or null."""
+    if node.value is None and isinstance(parameter, Argument):
+        return None
     if parameter.type is not None or isinstance(node.value, bool | int | float | str):
         return read_value(node, parameter)
     try:
@@ -52,13 +56,15 @@ def read_factor(node: Node, parameter: Parameter, *, needs_levels: bool) -> Fact
         return _range(node, fields, parameter)
     if extra := sorted(fields.keys() - {"values"}):
         fields[extra[0]].fail(f"`{extra[0]}` belongs to a range, and `values` is a list.\nKeep one or the other.")
-    levels: dict[tuple[bool, Value], Value] = {}
+    levels: dict[tuple[type, Any], Any] = {}
     for item in fields["values"].items():
-        value = read_value(item, parameter)
-        if (isinstance(value, bool), value) in levels:
+        value = read_fixed(item, parameter)
+        key = (float, value) if type(value) in (int, float) else (type(value), json.dumps(value))
+        if key in levels:
             item.fail(f"{item.shown} is in the list twice.\nRemove one; `runs` sets the number of repeats.")
-        levels[isinstance(value, bool), value] = value
-    return _with_levels(parameter, tuple(levels.values()))
+        levels[key] = value
+    values = tuple(levels.values())
+    return labelled(parameter, values) if need_labels(values) else _with_levels(parameter, values)
 
 
 def _with_levels(parameter: Parameter, levels: tuple[Value, ...]) -> Factor:
@@ -154,11 +160,11 @@ def with_conditions(
             if other is None or other == name:
                 varied = ", ".join(key for key in factors if key != name) or "none"
                 node.fail(f"`{written}` is not another parameter.\nThose that are varied: {varied}.")
-            allowed = tuple(read_value(item, parameters[other]) for item in node.items())
+            items = [node] if node.value is None else node.items()
+            allowed = tuple(read_fixed(item, parameters[other]) for item in items)
             if other in factors:
-                _check_reachable(node, factors[other], allowed)
-                when[other] = allowed
-            elif held.get(other) not in allowed:
+                when[other] = _reachable(node, factors[other], allowed)
+            elif not any(are_same(held.get(other), value) for value in allowed):
                 node.fail(f"`{other}` stays at {held.get(other)}, so `{name}` would never apply.\nVary `{other}` too.")
         conditioned[name] = dataclasses.replace(factor, when=when)
     ordered: dict[str, Factor] = {}
@@ -173,12 +179,15 @@ def with_conditions(
     return tuple(ordered.values())
 
 
-def _check_reachable(node: Node, other: Factor, allowed: tuple[Value, ...]) -> None:
+def _reachable(node: Node, other: Factor, allowed: tuple[Any, ...]) -> tuple[Value, ...]:
+    """The other factor's levels that have these values."""
     if other.levels is None and other.kind == "float":
         node.fail(f"`{other.name}` is continuous, so it never equals a listed value.\nGive it a list of values.")
-    for value in allowed:
-        if value not in (other.levels or range(int(other.low or 0), int(other.high or 0) + 1)):
+    levels: Any = tuple(level_of(other, value) for value in allowed) if other.literals else allowed
+    for value, level in zip(allowed, levels, strict=True):
+        if level not in (other.levels or range(int(other.low or 0), int(other.high or 0) + 1)):
             node.fail(f"`{other.name}` never takes the value {value}.\nAdd it to its values, or remove it here.")
+    return levels
 
 
 def match_name(written: str, names: Mapping[str, Any]) -> str | None:

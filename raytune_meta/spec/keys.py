@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from raytune_meta.errors import suggest
+from raytune_meta.runs.guard import OUTSIDE
 from raytune_meta.spec.nodes import Node
 
 
@@ -41,6 +42,15 @@ SWEEP = {
 ALGORITHM = {
     "name": Key("algorithm_name", "A built-in name, `file.py:function` or `module:function`.", synonym="function"),
     "command": Key("arguments", "In place of `name`: an [external program](own-code.md#an-external-program)."),
+    "arguments": Key(
+        "roles", "For a function with [a signature of its own](own-code.md#another-signature): what each is."
+    ),
+    "outside": Key(
+        "choice",
+        "For a function: what happens to [points beyond the box](own-code.md#an-algorithm).",
+        "fail",
+        choices=OUTSIDE,
+    ),
     "label": Key("text", "What tables and figures call it."),
     "fixed": Key("fixed", "Parameter values for this entry alone."),
     "vary": Key("vary", "The parameters to study in this entry alone."),
@@ -62,8 +72,26 @@ OWN_PROBLEM = {
     "upper": Key("numbers", "The upper bound, likewise."),
     **_PROBLEM,
     **_SENSE,
-    "constraints": Key("text", "A function whose values are at most 0 where a point is feasible."),
+    "permutation": Key(
+        "count", "In place of bounds: the function gets an ordering of 0 to N - 1.", None, {"at_least": 2}
+    ),
+    "integrality": Key("flags", "True for each whole-number variable, or one value for all."),
+    "args": Key("anything", "A list of further arguments, which follow the point."),
+    "x0": Key("numbers", "A point that built-in algorithms evaluate in their first population."),
+    "noisy": Key("flag", "A run's result is the mean of 30 fresh evaluations of its best point.", False),
+    "constraints": Key(
+        "constraints", "A function whose values are at most 0 where a point is feasible, a mapping, or a list of them."
+    ),
     "vectorized": Key("flag", "The functions take an array with a point in each row.", False, synonym="vectorised"),
+}
+CONSTRAINT = {
+    "fun": Key("text", "A function of the point.", synonym="function"),
+    "type": Key("choice", "As in SciPy, `fun` must be at least 0, or equal to 0.", choices=("ineq", "eq")),
+    "args": Key("anything", "Further arguments of `fun`. It does not get the problem's."),
+    "A": Key("anything", "In place of `fun`: a matrix, by rows, that multiplies the point.", synonym="a"),
+    "lb": Key("anything", "In place of `type`: the least allowed. One number or a list; `null` is no limit."),
+    "ub": Key("anything", "The most allowed, likewise. With no `fun` or `A`, these limit the point itself."),
+    "jac": Key("anything", "Ignored."),
 }
 INSTANCE = {"name": Key("text", "Any name or file: the command's `{problem}`."), **_PROBLEM, **_SENSE}
 RANGE = {

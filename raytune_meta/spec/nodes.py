@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 from raytune_meta.errors import InputError, suggest
 
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "ρ": "rho", "σ": "sigma", "μ": "mu", "µ": "mu", "ϱ": "rho"}
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}([, ']\d{3})+")
+THOUSANDS = re.compile(r"[1-9]\d{0,2}([, ']\d{3})+")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 
 
@@ -100,7 +100,8 @@ class Node:
         if self.value is None or (isinstance(self.value, list) and not self.value):
             self.fail("This is empty.\nGive at least one value, or remove the key.")
         if self.written and re.fullmatch(r"[^,;]+([,;] [^,;]+)+", self.written) and self.place.key[-1:] != "]":
-            self.fail(f"A list needs brackets and commas.\nWrite `[{self.written.replace(';', ',')}]`.")
+            listed = "[1, 2, 3]" if "(" in self.written else f"[{self.written.replace(';', ',')}]"
+            self.fail(f"A list needs brackets and commas, with each value written out.\nWrite `{listed}`.")
         return self.value if isinstance(self.value, list) else [self]
 
     def text(self) -> str:
@@ -134,7 +135,7 @@ class Node:
 
     def count(self, *, at_least: int = 1) -> int:
         """A whole number, which may be written as 1000, 1e3 or 1,000."""
-        if isinstance(self.value, str) and _THOUSANDS.fullmatch(self.value):
+        if isinstance(self.value, str) and THOUSANDS.fullmatch(self.value):
             return Node(int(re.sub(r"\D", "", self.value[:40])), self.place).count(at_least=at_least)
         if self.written and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", self.written):
             thousands = self.written.replace(".", "")

@@ -6,6 +6,7 @@ PyYAML supplies the events. The scalars are read here, because its YAML 1.1 take
 import os
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _INTEGER = re.compile(r"[-+]?\d{1,40}(_\d{1,40}){0,9}", re.ASCII)
 _FLOAT = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_ARGS = re.compile(r"((test_)?problems?(\[\d+\])?\.)?(constraints(\[\d+\])?\.)?args", re.IGNORECASE)
 _TOO_DEEP = f"This is nested deeper than the limit of {MAX_DEPTH}.\nA sweep needs no more than 7 levels."
 _TOO_MANY = f"With its aliases expanded, this passes the limit of {MAX_NODES:,} nodes.\nWrite long lists as ranges."
 
@@ -43,9 +45,18 @@ def parse_text(text: str, source: str) -> Node:
         raise place.error("This holds a control character, so it is not plain text.\nSave it as UTF-8.") from None
 
 
+@dataclass(frozen=True, eq=False)
+class Live:
+    """A problem's `args` from Python, which must reach its function as they are."""
+
+    thing: Any
+
+
 def from_python(data: Any, place: Place, depth: int = 0) -> Node:
     if depth > MAX_DEPTH:
         raise place.error(_TOO_DEEP)
+    if data is not None and _ARGS.fullmatch(place.key):
+        return Node(Live(data), place)
     if isinstance(data, np.ndarray | np.generic):
         data = data.tolist()
     if isinstance(data, Mapping):
@@ -137,7 +148,6 @@ class _Parser:
 
     def _mapping(self, place: Place, depth: int) -> dict[str, Node]:
         entries: dict[str, Node] = {}
-        merged: dict[str, Node] = {}
         while not isinstance(self._event, yaml.MappingEndEvent):
             key_node = self._node(place.key, depth + 1)
             if isinstance(key_node.value, dict | list) or key_node.value is None:
@@ -151,13 +161,12 @@ class _Parser:
                 if self._node(key, depth + 1).value is not None:
                     node.fail("A number stands where a key belongs.\nCheck the commas.")
             if key in entries:
-                node.fail(f"`{key}` is repeated: it is also on line {entries[key].place.line}.\nKeep one of the two.")
-            if key == "<<":
-                merged = {k: v for part in reversed(node.items()) for k, v in part.entries("<<: *anchor").items()}
-            else:
-                entries[key] = node
+                mend = "Merge several as `<<: [*a, *b]`." if key == "<<" else "Keep one of the two."
+                node.fail(f"`{key}` is repeated: it is also on line {entries[key].place.line}.\n{mend}")
+            entries[key] = node
         self._advance()
-        return merged | entries
+        merged = reversed(entries.pop("<<").items()) if "<<" in entries else ()
+        return {k: v for part in merged for k, v in part.entries("<<: *anchor").items()} | entries
 
 
 def _plain_scalar(text: str, place: Place) -> Node:

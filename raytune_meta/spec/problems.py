@@ -3,17 +3,21 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from raytune_meta import problems as built_in
 from raytune_meta.model import ProblemInfo
+from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems.base import Problem
 from raytune_meta.problems.user import box
-from raytune_meta.runs.sources import BuiltInProblem, Instance, ProblemSource, UserProblem
+from raytune_meta.runs.sources import BuiltInProblem, Instance, ProblemSource
+from raytune_meta.runs.user_problem import UserProblem
 from raytune_meta.spec.keys import BUILT_IN_PROBLEM, INSTANCE, OWN_PROBLEM, Fields
+from raytune_meta.spec.meaning import Meaning
 from raytune_meta.spec.nodes import Node
+from raytune_meta.spec.own_problem import read_own_problem, read_permutation
 from raytune_meta.spec.references import Surroundings, is_function
 from raytune_meta.usercode.bundle import Bundle
 
@@ -30,6 +34,7 @@ class Entry(NamedTuple):
     source: built_in.ProblemRef | UserProblem | Instance
     held_out: bool = False
     twin_of: str | None = None
+    caveats: Sequence[str] = ()
 
 
 def read_entries(
@@ -54,7 +59,7 @@ def read_entries(
 
 def _names_a_function(node: Node) -> bool:
     if node.is_mapping:
-        return any(key.lower() in ("function", "lower", "upper") for key in node.value)
+        return any(key.lower() in ("function", "lower", "upper", "permutation") for key in node.value)
     if not isinstance(node.value, Problem) and is_function(node):
         node.fail("A function needs its box.\nWrite `{function: model.py:cost, lower: -5, upper: 5, dim: 4}`.")
     return False
@@ -91,31 +96,42 @@ def _built_ins(node: Node, dims: Sequence[int | None], surroundings: Surrounding
 
 def _functions(node: Node, dims: Sequence[int | None], surroundings: Surroundings) -> list[Entry]:
     fields = Fields(node, OWN_PROBLEM)
-    if missing := [key for key in ("function", "lower", "upper") if key not in fields]:
+    needed = ("function",) if "permutation" in fields else ("function", "lower", "upper")
+    if missing := [key for key in needed if key not in fields]:
         node.fail(
             f"This problem has no `{missing[0]}`.\nWrite `{{function: model.py:cost, lower: -5, upper: 5, dim: 4}}`."
         )
-    lower, upper = (_bound(fields[key]) for key in ("lower", "upper"))
-    function = surroundings.function(fields["function"])
-    constraints = surroundings.function(fields["constraints"], "constraints") if "constraints" in fields else None
-    has_lists = isinstance(lower, list) or isinstance(upper, list)
-    entries = []
-    for dim in _dims(fields) or ([None] if has_lists else [dim or 30 for dim in dims]):
-        if dim is not None and dim > MAX_COORDINATES // 10:
-            node.fail(f"Population times dimension may not pass the limit of {MAX_COORDINATES:,}.\nLower `dim`.")
-        with node.blamed():
-            low, high = box(lower, upper, dim)
-        problem = UserProblem(function, low, high, constraints, vectorized=fields.read("vectorized"), **_sense(fields))
-        entries.append(Entry(node, fields.read("label") or function.name, low.size, problem))
+    entries, meaning = [], Meaning("args")
+    if "args" in fields:
+        meaning.of(fields["args"])
+    for lower, upper in _boxes(node, fields, dims):
+        problem = read_own_problem(fields, lower, upper, surroundings.function)
+        label = fields.read("label") or problem.call.function.name
+        is_pinned = (lower == upper).all()
+        pinned = [f"Each lower bound of `{label}` equals its upper bound, so there is nothing to search."] * int(
+            is_pinned
+        )
+        entries.append(Entry(node, label, lower.size, problem, caveats=meaning.caveats + pinned))
     return entries
+
+
+def _boxes(node: Node, fields: Fields, dims: Sequence[int | None]) -> list[tuple[Array, Array]]:
+    listed = [fields[key].value for key in ("x0", "integrality") if key in fields]
+    lengths = [len(each) for each in listed if isinstance(each, list)][:1]
+    sizes = [fields.read("permutation")] if "permutation" in fields else _dims(fields)
+    if any(size is not None and size > MAX_COORDINATES // 10 for size in sizes or dims):
+        node.fail(f"Population times dimension may not pass the limit of {MAX_COORDINATES:,}.\nLower `dim`.")
+    if "permutation" in fields:
+        return [read_permutation(fields)]
+    lower, upper = (_bound(fields[key]) for key in ("lower", "upper"))
+    has_lists = isinstance(lower, list) or isinstance(upper, list)
+    unless_given = [None] if has_lists else lengths if lengths and not any(dims) else [dim or 30 for dim in dims]
+    with node.blamed():
+        return [box(lower, upper, dim) for dim in sizes or unless_given]
 
 
 def _bound(node: Node) -> float | list[float]:
     return [item.number() for item in node.items()] if isinstance(node.value, list) else node.number()
-
-
-def _sense(fields: Fields) -> dict[str, Any]:
-    return {key: fields.read(key) for key in ("optimum", "maximize")}
 
 
 def _instances(node: Node, dims: Sequence[int | None], surroundings: Surroundings) -> list[Entry]:
@@ -128,7 +144,10 @@ def _instances(node: Node, dims: Sequence[int | None], surroundings: Surrounding
         bundle = None if file is None else Bundle.of(surroundings.folder, [file])
     label = fields.read("label") or name
     sizes = [dim or 0 for dim in _dims(fields) or dims]
-    return [Entry(node, label, dim, Instance(name, dim, bundle, **_sense(fields))) for dim in sizes]
+    return [
+        Entry(node, label, dim, Instance(name, dim, bundle, fields.read("optimum"), fields.read("maximize")))
+        for dim in sizes
+    ]
 
 
 def with_shifted_twins(entries: Sequence[Entry], node: Node) -> list[Entry]:
@@ -152,14 +171,14 @@ def build(entry: Entry) -> tuple[ProblemSource, ProblemInfo]:
     source = entry.source
     placed = ProblemInfo(entry.label, entry.dim, held_out=entry.held_out, twin_of=entry.twin_of)
     if not isinstance(source, built_in.ProblemRef):
-        constrained = isinstance(source, UserProblem) and source.constraints is not None
-        return source, dataclasses.replace(
-            placed, optimum=source.optimum, maximize=source.maximize, constrained=constrained
-        )
+        source.label = entry.label
+        sense = {"optimum": source.optimum, "maximize": source.maximize, "constrained": source.is_constrained}
+        return source, dataclasses.replace(placed, note=source.note, **sense)  # type: ignore[arg-type]
     with entry.node.blamed():
         problem = built_in.load_problem(source)
         data = None if source.data is None else Bundle.of(Path(source.data), built_in.data_files(source))
         built = BuiltInProblem(source, data)
+    built.label = entry.label
     return built, dataclasses.replace(
         placed,
         optimum=None if problem.optimum is None else float(problem.optimum),

@@ -9,6 +9,8 @@ from raytune_meta.errors import InputError, suggest
 from raytune_meta.runs.objective import HANDLING
 from raytune_meta.spec.algorithms import BUDGETS
 from raytune_meta.spec.factors import match_name, read_fixed
+from raytune_meta.spec.levels import level_of
+from raytune_meta.spec.meaning import Meaning
 from raytune_meta.spec.nodes import Node, Place
 from raytune_meta.spec.overrides import parse_assignment
 from raytune_meta.spec.sweep import Sweep, load_sweep, read_sweep
@@ -53,5 +55,10 @@ def one_run_of(
         name = match_name(written, known_parameters)
         if name is None:
             node.fail(f"`{algorithm}` has no parameter `{written}`.\n{suggest(written, known_parameters)}")
-        values[name] = read_fixed(node, known_parameters[name])
+        parameter = known_parameters[name]
+        meant = node if parameter.type else Meaning(name, parameter.default, source.is_external).of(node)
+        values[name] = read_fixed(meant, parameter)
+    for factor in (factor for factor in info.factors if factor.literals and factor.name in values):
+        level = level_of(factor, values[factor.name])  # or the text "1" would be taken for the label of the number
+        values[factor.name] = values[factor.name] if level is None else level
     return sweep, Request(position, 0, values, matches[0], range(0))

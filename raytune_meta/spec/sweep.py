@@ -18,7 +18,7 @@ from raytune_meta.spec.keys import Fields
 from raytune_meta.spec.nodes import Node, Place
 from raytune_meta.spec.parsing import from_python, parse_text
 from raytune_meta.spec.references import Surroundings
-from raytune_meta.spec.text import read_text
+from raytune_meta.spec.text import doubt_about_encoding, read_text
 
 DEFAULT_BUDGET = keys.SWEEP["budget"].default
 
@@ -37,16 +37,21 @@ class Sweep:
 def load_sweep(source: str | os.PathLike[str] | Mapping[str, Any], assignments: Sequence[str] = ()) -> Sweep:
     """Reads a file or a dict, with `KEY=VALUE` assignments on top."""
     if isinstance(source, Mapping):
-        document, name, folder = from_python(source, Place("the sweep")), "sweep", Path.cwd()
+        document, name, folder, doubt = from_python(source, Place("the sweep")), "sweep", Path.cwd(), ""
     else:
         path = Path(source).expanduser()
-        document, name, folder = parse_text(read_text(path), str(path)), path.stem, path.absolute().parent
+        text, is_guessed = read_text(path)
+        document, name, folder = parse_text(text, str(path)), path.stem, path.absolute().parent
+        doubt = doubt_about_encoding(path, document.plain()) if is_guessed else ""
     if document.value is None:
         document.fail("The file is empty.\nA sweep needs `algorithm` and `problems`; `raytune-meta init` writes one.")
     document.entries("algorithm: csa")
     for assignment in assignments:
         document = overrides.apply(document, assignment)
-    return read_sweep(document, name, folder.resolve())
+    sweep = read_sweep(document, name, folder.resolve())
+    if doubt:
+        return dataclasses.replace(sweep, warnings=(doubt, *sweep.warnings), caveats=(doubt, *sweep.caveats))
+    return sweep
 
 
 def read_sweep(document: Node, default_name: str, folder: Path) -> Sweep:
@@ -87,8 +92,9 @@ def read_sweep(document: Node, default_name: str, folder: Path) -> Sweep:
     sweep = dataclasses.replace(sweep, problems=problem_infos)
     _check_response(sweep, fields)
     workload = Workload(tuple(entry.algorithm for entry in entries), sources, fields.read("timeout"), Path.cwd())
-    advice = tuple(checks.warnings(entries, sweep)), tuple(checks.notes(entries, sweep))
-    return Sweep(sweep, workload, planned_runs, surroundings, *advice)
+    caveats = tuple(checks.caveats(entries, sweep, named))
+    warnings = (*checks.warnings(entries, sweep), *caveats)  # before the runs, too
+    return Sweep(sweep, workload, planned_runs, surroundings, warnings, tuple(checks.notes(entries, sweep)), caveats)
 
 
 def _refuse_misplaced(document: Node) -> None:

@@ -25,7 +25,8 @@ _CURLY_QUOTED = re.compile(
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path) -> tuple[str, bool]:
+    """The text, and whether its encoding is only a guess."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -37,7 +38,19 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path} cannot be read: {error.strerror}.\nName a sweep file.") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"{path} is over the limit of 1 MB for a sweep file.\nWrite long lists as ranges.")
-    return tidy(_decode(data, path))
+    text, is_guessed = _decode(data, path)
+    return tidy(text), is_guessed
+
+
+def doubt_about_encoding(path: Path, document: object) -> str:
+    """A warning if the guess matters, which it does not in comments."""
+    words = [word for word in re.findall(r"[^\s'\"\[\]{},:]+", repr(document)) if not word.isascii()]
+    return (
+        f"{path.name} is not UTF-8, so it was read as Windows-1252, which gives `{words[0][:40]}`. "
+        "If that is garbled, save the file as UTF-8."
+        if words
+        else ""
+    )
 
 
 def tidy(text: str) -> str:
@@ -56,13 +69,13 @@ def _straighten(match: re.Match[str]) -> str:
     return "'" + (match[2] or match[3] or "").replace("'", "''") + "'"
 
 
-def _decode(data: bytes, path: Path) -> str:
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:2]:  # UTF-16 without its mark
-        encodings = ["utf-16-le" if data[0] else "utf-16-be"]
-    for encoding in encodings or ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+def _decode(data: bytes, path: Path) -> tuple[str, bool]:
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:  # UTF-16 without its mark
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        return data.decode(encoding), False
+    except UnicodeDecodeError:
+        if encoding == "utf-8":  # five bytes mean nothing in Windows-1252, but are letters in other code pages
+            return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True
     raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252.\nSave it as UTF-8.")

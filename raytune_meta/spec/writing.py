@@ -1,6 +1,7 @@
 """Writes a Sweep as a sweep file, with every default spelt out and paths that work from the results folder."""
 
 import dataclasses
+import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,6 +11,7 @@ import yaml
 
 from raytune_meta.model import AlgorithmInfo, Factor
 from raytune_meta.runs.base import Algorithm
+from raytune_meta.spec.meaning import looks_numeric
 from raytune_meta.spec.sweep import Sweep
 
 TUNED_HEADING = "# The tuned settings, ready to run.\n"
@@ -20,8 +22,28 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
         return True
 
 
-# Our reader takes these for numbers or booleans, and YAML 1.1 does not: as text, they need quotes.
-_Dumper.add_implicit_resolver("!ours", re.compile(r"[-+.]?\d.*|(?i:true|false|null)$"), None)
+def _text(dumper: Any, text: str) -> Any:
+    """Quotes what our reader, unlike YAML 1.1, would take for a number, a boolean or a mistake."""
+    is_misread = looks_numeric(text) or re.fullmatch(r"[-+.]?\d.*|(?i:true|false|null)", text)
+    return dumper.represent_scalar(
+        "tag:yaml.org,2002:str", text, '"' if not text.isprintable() else "'" if is_misread else None
+    )
+
+
+_Dumper.add_representer(str, _text)
+
+
+def spelt(value: Any) -> str:
+    """A value on one line of ASCII, as `--set` reads it back."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(spelt, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{spelt(key)}: {spelt(each)}" for key, each in value.items()) + "}"
+    if not isinstance(value, str):
+        return json.dumps(value)
+    if re.fullmatch(r"(?!(?i:true|false|null)$)[A-Za-z]\w*", value, re.ASCII) and not looks_numeric(value):
+        return value
+    return '"' + value.encode("unicode_escape").decode().replace('"', r"\"") + '"'
 
 
 def resolved_text(sweep: Sweep) -> str:
@@ -38,7 +60,9 @@ def tuned_text(resolved: str, winners: Mapping[str, Mapping[str, Any]]) -> str:
     document |= {"name": f"{document['name']}_best", "algorithm": entries}
     if len(entries) == 1:
         document["fixed"] = entries[0].pop("fixed")
-        document["algorithm"] = entries[0]["name"] if entries[0].get("name") == entries[0]["label"] else entries[0]
+        document["algorithm"] = (
+            entries[0]["label"] if entries[0] == dict.fromkeys(("name", "label"), entries[0]["label"]) else entries[0]
+        )
     document["problems"] += document.pop("test_problems", [])
     del document["design"]
     return TUNED_HEADING + _dump(document)
@@ -74,12 +98,13 @@ def _without_blanks(**entries: Any) -> dict[str, Any]:
 
 
 def _algorithm(info: AlgorithmInfo, algorithm: Algorithm) -> dict[str, Any]:
-    vary = {factor.name: _factor(factor) for factor in info.factors}
+    vary = {factor.name: _factor(factor, info) for factor in info.factors}
     return _without_blanks(**algorithm.entry, label=info.label, fixed=dict(info.fixed), vary=vary)
 
 
-def _factor(factor: Factor) -> Any:
-    when = {other: list(values) for other, values in factor.when.items()}
+def _factor(factor: Factor, info: AlgorithmInfo) -> Any:
+    when = {other: [info.arguments({other: level})[other] for level in levels] for other, levels in factor.when.items()}
     if factor.levels is not None:
-        return {"values": list(factor.levels), "when": when} if when else list(factor.levels)
+        values = list(map(factor.argument, factor.levels))
+        return {"values": values, "when": when} if when else values
     return _without_blanks(low=factor.low, high=factor.high, type=factor.kind, log=factor.log, when=when)

@@ -3,14 +3,18 @@
 import shlex
 import textwrap
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from raytune_meta.analysis.failures import failure_causes, mask_numbers
 from raytune_meta.execution.scheduler import MOST_CELLS_TIMED
-from raytune_meta.model import SweepData
+from raytune_meta.model import SweepData, SweepInfo
 from raytune_meta.runs.base import RunGroup
 from raytune_meta.runs.workload import Columns
+from raytune_meta.spec.levels import are_same
+from raytune_meta.spec.writing import spelt
 from raytune_meta.store.folder import Folder
+from raytune_meta.util.printable import printable
 
 _ENOUGH_RUNS, _ENOUGH_CELLS = 12, 64
 _CAUSES_SHOWN = 5
@@ -42,19 +46,28 @@ def failure_summary(data: SweepData, folder: Folder) -> str:
     if len(causes) > _CAUSES_SHOWN:
         lines.append(f"         and {len(causes) - _CAUSES_SHOWN} other causes; see the column `message`")
     first = data.runs[data.runs["status"] != "ok"].head(1).dropna(axis="columns").to_dict("records")[0]
-    replay = ["python", "-m", "raytune_meta", "run", first["algorithm"], first["problem"]]
-    replay += ["--sweep", str(folder.sweep_file), "--dim", str(first["dim"]), "--seed", str(first["seed"])]
-    for column, value in first.items():
-        if column.startswith("params_"):
-            spelt = repr(value) if isinstance(value, str) and not value.isidentifier() else value
-            replay += ["--set", f"{column.removeprefix('params_')}={spelt}"]
-    return "\n".join(
+    text = "\n".join(
         [
             *lines,
             "The first:",
             textwrap.indent(first["message"], "  "),
             "Replay it with:",
-            f"  {shlex.join(replay)}",
+            f"  {_replay(first, data.info, folder)}",
             "Changed code is run afresh; `--retry-failed` tries these runs again as they are.",
         ]
     )
+    return printable(text, keep_lines=True)
+
+
+def _replay(run: Mapping[Any, Any], sweep: SweepInfo, folder: Folder) -> str:
+    options = ["--sweep", str(folder.sweep_file.absolute() if str(folder.sweep_file)[0] == "-" else folder.sweep_file)]
+    options += ["--dim", str(run["dim"]), "--seed", str(run["seed"])]
+    for factor in next(each for each in sweep.algorithms if each.label == run["algorithm"]).factors:
+        if (value := run.get(f"params_{factor.name}")) is not None:
+            # Its column may have the type of another algorithm's values.
+            known: Any = [level for level in (*(factor.levels or ()), factor.default) if are_same(level, value)]
+            value = known[0] if known else int(value) if factor.kind == "int" else value
+            options += ["--set", f"{factor.name}={spelt(factor.argument(value))}"]
+    names = [run["algorithm"], run["problem"]]
+    words = [*options, "--", *names] if any(name.startswith("-") for name in names) else [*names, *options]
+    return shlex.join(["python", "-m", "raytune_meta", "run", *words])
