@@ -48,7 +48,7 @@ def test_markdown_keeps_labels_as_text_in_their_cells(tmp_path):
         "| &lt;b&gt;&amp; | 30 |",
         r"| \*x\* \_y\_ snake_case | 30 |",
         r"| \[link\](u) \`c\` \$m\$ | 30 |",
-        "| two lines | 30 |",
+        r"| two\\nlines | 30 |",
     ]
 
 
