@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if _HOMES[name] != "errors":
+        importlib.import_module(f"{__name__}.util.installed").check_numpy()
     return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 

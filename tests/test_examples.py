@@ -29,7 +29,7 @@ def test_scipy_de_spends_exactly_its_budget(tmp_path):
 
 
 def test_mealpy_gwo_finds_what_ours_does(tmp_path):
-    pytest.importorskip("mealpy", reason="needs `pip install --no-deps mealpy`")
+    pytest.importorskip("mealpy", reason="needs `pip install mealpy==3.0.2`")
     runs = run("mealpy_gwo", tmp_path, "runs=3", "problems=sphere", "vary.population=10").runs
     assert runs["evaluations"].tolist() == [2000] * 6
     assert (runs["best_value"] < 1e-6).all()
@@ -39,3 +39,27 @@ def test_external_program(tmp_path):
     assert "temperature" in effects(
         run("external_program", tmp_path, "problems=small.txt", "vary.temperature=[10, 1e5]")
     )
+
+
+def test_another_signature_spends_exactly_its_budget(tmp_path):
+    runs = run("another_signature", tmp_path, "runs=2", "problems=sphere_shifted", "vary.population=10").runs
+    assert set(runs["evaluations"]) == {2000}
+    assert (runs.query("algorithm == 'RAO'")["best_value"] < 1e-2).all()
+
+
+@pytest.mark.system
+@pytest.mark.parametrize(("name", "library"), [("pymoo_ga", "pymoo"), ("pygmo_sade", "pygmo")])
+def test_a_library_spends_exactly_its_budget_and_repeats(name, library, tmp_path):
+    pytest.importorskip(library, reason=f"needs `pip install {library}`")
+    results = run(name, tmp_path, "runs=2", "problem=sphere_shifted", "vary.population=20")
+    assert set(results.runs["evaluations"]) == {2000}
+    assert (results.runs["best_value"] < 20).all()  # of some 20,000 at a random point
+    assert "did not repeat" not in " ".join(results.findings)
+
+
+@pytest.mark.system
+def test_feature_selection_beats_using_every_feature(tmp_path):
+    pytest.importorskip("sklearn", reason="needs `pip install scikit-learn`")
+    for row in run("feature_selection", tmp_path, "runs=1", "budget.evaluations=30").runs.itertuples():
+        assert set(row.best_x) == {0, 1}
+        assert row.best_value < row.trace_values[0] - 0.1

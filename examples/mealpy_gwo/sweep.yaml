@@ -1,4 +1,4 @@
-# mealpy's grey wolf optimiser beside the built-in one. Needs `pip install --no-deps mealpy`.
+# mealpy's grey wolf optimiser beside the built-in one. Needs `pip install mealpy==3.0.2`.
 name: mealpy_gwo
 algorithms: [adapter.py:mealpy_gwo, gwo]
 problems: [sphere_shifted, ackley_shifted]

@@ -33,9 +33,11 @@ def reporting_errors(command: Callable[[], int]) -> int:
     from raytune_meta.cli.terminal import prepare_streams
     from raytune_meta.errors import InputError, SweepError
     from raytune_meta.util.files import DISK_FULL
+    from raytune_meta.util.installed import check_numpy
 
     try:
         prepare_streams()
+        check_numpy()
         status = command()
         sys.stdout.flush()
     except InputError as error:

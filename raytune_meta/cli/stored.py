@@ -27,9 +27,8 @@ def status(arguments: argparse.Namespace) -> int:
     data = folder.read_sweep_data()
     runs, planned = data.runs, data.planned_runs
     bound = "at most " * (may_end_early(data.info) and len(runs) < planned)
-    print(
-        f"{printable(data.info.name)}: {len(runs):,} of {bound}{counted(planned, 'run')} done ({len(runs) * 100 // planned}%)"
-    )
+    name = printable(data.info.name)
+    print(f"{name}: {len(runs):,} of {bound}{counted(planned, 'run')} done ({len(runs) * 100 // planned}%)")
     if len(runs):
         ends = ", ".join(f"{count:,} {end}" for end, count in runs["status"].value_counts().items())
         print(f"{ends}; {duration(runs['seconds'].sum())} of work on {counted(runs['node'].nunique(), 'machine')}")

@@ -61,6 +61,7 @@ def check_start(x0: Array, lower: Array, upper: Array, is_permutation: bool = Fa
 
 
 def wrap(
+    name: str,
     function: Callable[[Array], Any],
     lower: Array,
     upper: Array,
@@ -73,7 +74,7 @@ def wrap(
     whole = traits.get("integrality")
     snap = _ordering if traits.get("is_permutation") else None if whole is None else functools.partial(_rounded, whole)
     return Problem(
-        "function",
+        name,
         lower,
         upper,
         _Vectorized(function) if vectorized else functools.partial(_each_value, function),

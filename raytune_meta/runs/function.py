@@ -1,6 +1,7 @@
 """The kind of algorithm that is a user's Python function, which calls the objective itself."""
 
 import copy
+import dataclasses
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -74,7 +75,7 @@ class UserAlgorithm(Algorithm):
         return [text.strip()] if self._signature.is_misread else []
 
     def run(self, group: RunGroup, problem: Any, seed: int) -> Outcome:
-        loaded, budget = problem.load(), group.budget
+        loaded, budget = dataclasses.replace(problem.load(), name=problem.label), group.budget
         own, handling = split_handling(group.values)
         own |= {name: value for name, value in group.values.items() if name in HANDLING and name in self.parameters}
         limits = {kind: limit for kind, limit in budget._asdict().items() if limit}
@@ -82,7 +83,7 @@ class UserAlgorithm(Algorithm):
             limits["iterations"] = self._iterations_for(budget.evaluations, own, loaded)
         expected = budget.evaluations or (budget.iterations or 1) * _GUESSED_POPULATION
         objective = Objective(loaded, handling, seed, budget.evaluations, expected)
-        guard = Guard(objective, loaded, problem.label or loaded.name, self._outside)
+        guard = Guard(objective, loaded, self._outside)
         self._call(guard, loaded, own, seed=seed, **limits)
         return outcome_of(guard)
 
@@ -126,8 +127,10 @@ class UserAlgorithm(Algorithm):
 
     def _trial(self, iterations: int, own: Values, problem: Problem) -> int:
         low, width = problem.lower, np.maximum(problem.upper - problem.lower, 1e-100)
-        stand_in = Problem("trial", low, problem.upper, lambda x: 1 + np.square((x - low) / width - 0.3).sum(axis=1))
+        stand_in = Problem(
+            problem.name, low, problem.upper, lambda x: 1 + np.square((x - low) / width - 0.3).sum(axis=1)
+        )
         objective = Objective(stand_in, Handling(), 0, _MOST_TRIAL_EVALUATIONS, 1)
         with seeded_globals(1):
-            self._call(Guard(objective, stand_in, "trial", "allow"), problem, own, seed=1, iterations=iterations)
+            self._call(Guard(objective, stand_in, "allow"), problem, own, seed=1, iterations=iterations)
         return objective.evaluations

@@ -21,8 +21,9 @@ _ROUNDING = 1e-12  # of the box's scale: a point this far outside is moved to th
 class Guard:
     """One point gives a float, and a 2-D array of points an array. Any copy of it, anywhere, is the same objective."""
 
-    def __init__(self, objective: Objective, problem: Problem, label: str, outside: str) -> None:
-        self.__name__, self.lower, self.upper, self.dim = label, problem.lower.copy(), problem.upper.copy(), problem.dim
+    def __init__(self, objective: Objective, problem: Problem, outside: str) -> None:
+        self.__name__, self.dim = problem.name, problem.dim
+        self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
         self._objective, self._problem, self._outside = objective, problem, outside
         self._fault: BaseException | None = None  # kept here, since the algorithm may catch anything
         self._is_over, self._barred = False, 0

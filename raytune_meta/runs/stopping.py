@@ -68,13 +68,26 @@ class Stopper:
                 raise error
             return interrupt
 
-        def rearm(*_: Any) -> None:  # Python stops tracing when a tracer raises, and their caller may catch too
-            sys.settrace(lambda *_: None)
+        def rearm(frame: FrameType, event: str, _: Any) -> None:
+            is_done = event == "return" and frame is theirs[-1]
+            if is_done:
+                sys.setprofile(None)
+            if (
+                is_done or sys.gettrace() is None
+            ):  # Python stops tracing when a tracer raises, and a caller may catch too
+                sys.settrace(None if is_done else _trace_nothing)
 
+        theirs = []
         for frame, _ in traceback.walk_stack(sys._getframe()):
             module = frame.f_globals.get("__name__")
             if frame is self._caller or (not is_own and module in (*_POOLS, "raytune_meta.runs.relay")):
                 break
             if module not in _OURS + _POOLS:
                 frame.f_trace = interrupt
-                sys.setprofile(rearm)
+                theirs.append(frame)
+        if theirs:
+            sys.setprofile(rearm)
+
+
+def _trace_nothing(*_: Any) -> None:
+    """Switches tracing on for the frames that have a tracer of their own."""

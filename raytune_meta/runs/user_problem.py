@@ -1,7 +1,6 @@
 """The kind of problem that is a user's function, in the form that travels to a worker and is loaded there."""
 
 import copy
-import dataclasses
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -125,8 +124,8 @@ class UserProblem(ProblemSource):
         limits = [each.load(self.vectorized, self.is_permutation) for each in self.constraints]
         names = ("vectorized", "optimum", "maximize", "x0", "integrality", "is_permutation", "noisy")
         traits = {name: getattr(self, name) for name in names}
-        problem = wrap(self.call.load(self.is_permutation), self.lower, self.upper, limits, **traits)
-        return dataclasses.replace(problem, name=self.call.function.name)
+        function = self.call.load(self.is_permutation)
+        return wrap(self.call.function.name, function, self.lower, self.upper, limits, **traits)
 
     def _options(self) -> dict[str, Any]:
         """Those in use. The rest stay out of the run key, so that a new option reruns nothing."""
