@@ -21,7 +21,7 @@ from raytune_meta.model import AnalysisSettings, ProblemInfo, SweepData, SweepIn
 from raytune_meta.problems import load_problem, make_ref
 from raytune_meta.runs.builtin import run_algorithm
 from raytune_meta.runs.objective import Budget
-from raytune_meta.scoring.response import Outcomes, responses
+from raytune_meta.scoring.response import Outcomes, Scale, responses
 from tests.analysis.synthetic import make_study
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "raytune-meta-calibration"
@@ -67,7 +67,7 @@ class Bank:
     @functools.cached_property
     def truth(self) -> Truth:
         """By plain averages over the full product of the levels."""
-        response = self._responses().reshape(*self._shape, -1)
+        response = self._scored[0].reshape(*self._shape, -1)
         mean, axes = response.mean(axis=-1), range(len(self._shape))
         between, whole = mean.var(), response.var()
 
@@ -87,8 +87,26 @@ class Bank:
             pair = [names.index(name) for name in (first, second) if name in names]
             share = variance_of(*pair) - sum(map(variance_of, pair)) if len(pair) == 2 else 0.0
             measures[f"{first}:{second}", "variance_share"] = share / whole
-        means = pd.DataFrame(self._configurations()).add_prefix("params_").assign(response=mean.ravel())
+        means = self._settings.add_prefix("params_").assign(response=mean.ravel())
         return Truth(means.drop_duplicates(ignore_index=True), measures, self.nulls)
+
+    def level_mean(self, name: str, level: str, scale: Scale) -> float:
+        """The mean response at a level or bin, as the `levels` table spells it.
+
+        A sweep scores failed and infeasible runs by the range of its own results, so its `scale` does so here.
+        """
+        response, own = self._scored
+        response = response.reshape(len(self._values), -1)
+        if name not in self.nulls:
+            values, ends = self._settings[name], level.split(" to ")
+            named = isinstance(values.dropna().iloc[0], str)
+            response = response[values == level if named else values.between(float(ends[0]), float(ends[-1]))]
+        rescored = scale.worst + (response - own.worst) * (scale.worst - scale.best) / (own.worst - own.best)
+        return np.where(response > own.worst, rescored, response).mean()
+
+    @functools.cached_property
+    def _settings(self):
+        return pd.DataFrame(self._configurations())
 
     def _configurations(self):
         for combination in itertools.product(*(factor.levels for factor in self._real)):
@@ -98,13 +116,15 @@ class Bank:
                     values[factor.name] = value
             yield values
 
-    def _responses(self):
+    @functools.cached_property
+    def _scored(self):
         values, violations = self._values.ravel(), self._violations.ravel()
         zeros, finished = np.zeros(len(values), np.intp), np.isfinite(values)
         run = np.arange(len(values)) % self.scenario.seeds
         outcomes = Outcomes(zeros, run, values, violations, zeros, finished, finished & (violations == 0))
         sweep = SweepInfo("truth", (), (self.problem,), analysis=AnalysisSettings(self.scenario.response))
-        return responses(sweep, outcomes, None)[0]
+        response, scales = responses(sweep, outcomes, None)
+        return response, scales[0]
 
     def _load(self):
         scenario, module = self.scenario, load_algorithm(self.scenario.algorithm).module

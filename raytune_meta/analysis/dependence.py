@@ -49,8 +49,9 @@ def dependence_test(surrogate: Surrogate, cube: ResponseCube, factors: list[int]
         return max(by_signs, by_model)
     # Neither allows for a pattern that each seed has of its own.
     sizes, directions = np.linalg.eigh(weights.T @ form @ weights)
-    by_seeds = mean_test((directions * np.sqrt(np.maximum(sizes, 0.0))).T, len(active))
-    return max(by_signs, by_model, by_seeds)
+    contrast = (directions * np.sqrt(np.maximum(sizes, 0.0))).T  # stands for a row for each point: same products
+    df = max(spread.trace() ** 2 / np.vdot(spread, spread.T), 1.0)
+    return max(by_signs, by_model, mean_test(contrast, df, rows=len(active)))
 
 
 def _tail(excess: float, matrix: Floats) -> float:

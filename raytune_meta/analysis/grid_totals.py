@@ -48,8 +48,13 @@ def _total(cube: ResponseCube, codes: Ints, j: int, signal: Floats, total: Float
     df = len(cube.y) * min(len(points) - line.max() - 1, len(codes) - 1)
     bias = contrast.var(axis=2, ddof=1).sum(axis=1) / cube.seeds
     share, _, most = variance_interval(variance, bias, total, df)
-    relative_bias = float(np.mean(bias / np.maximum(total[:, 0, 0], 1e-12))) / max(between[0, 0], 1e-12)
-    value, low, high = share_interval(index, relative_bias, df)
+    unit = np.maximum(total[:, 0, 0], 1e-12) * max(between[0, 0], 1e-12)
+    value, low, high = share_interval(index, float(np.mean(bias / unit)), df)
+    if value > 0.5:  # what it leaves to the others is a variance too, and may be none
+        seed_noise = (cube.y - cube.y.mean(axis=1, keepdims=True)).var(axis=2, ddof=1) @ grid_weights(codes)
+        rest_bias = float(np.mean(np.maximum(seed_noise / cube.seeds - bias, 0.0) / unit))
+        _, least_rest, most_rest = share_interval(1 - index, rest_bias, len(cube.y) * max(int(line.max()), 1))
+        low, high = min(low, 1 - most_rest), max(high, 1 - least_rest)
     p_value = effect_test(contrast, along_lines(cube.ranks), df) if tested else np.nan
     return Estimate(name, "total", value, min(low, value), high, p_value, share=share, most_share=most)
 

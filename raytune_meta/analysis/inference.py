@@ -28,15 +28,18 @@ def simes(first: Floats | float, second: Floats | float) -> Floats:
     return np.minimum(2 * np.minimum(first, second), np.maximum(first, second))
 
 
-def mean_test(contrast: Floats, most_df: float) -> float:
-    """The F test of repeated measures, with Huynh and Feldt's degrees of freedom as Lecoutre (1991) corrected them."""
+def mean_test(contrast: Floats, most_df: float, rows: int = 0) -> float:
+    """The F test of repeated measures, with Huynh and Feldt's degrees of freedom as Lecoutre (1991) corrected them.
+
+    `rows` is how many rows the contrast stands for, if it is a shorter one with the same products of seeds.
+    """
     contrast = contrast.reshape(-1, contrast.shape[-1])
     seeds = contrast.shape[1]
     mean = contrast.mean(axis=1, keepdims=True)
     if np.abs(mean).max() < NEGLIGIBLE:
         return 1.0
     # Runs that end in one of two places can agree exactly by luck, though never with less chance than this.
-    least_p = 2.0 ** (1 - seeds * max(int(np.count_nonzero(np.abs(mean) >= NEGLIGIBLE)), 2))
+    least_p = 2.0 ** (1 - seeds * max(int(np.count_nonzero(np.abs(mean) >= NEGLIGIBLE)), rows, 2))
     residual = contrast - mean
     scatter = np.square(residual).sum()
     if scatter < NEGLIGIBLE**2 * np.square(mean).sum():

@@ -77,7 +77,7 @@ def compare_levels(cube: ResponseCube, factor: Factor, weights: Floats, sampled:
         variance, df = np.where(shared, variance, between), np.where(shared, np.minimum(df, df_points), df_points)
     p_values[mean - mean[best] <= cube.relative_margin] = np.nan if np.isnan(p_values).all() else 1.0
     p_values[best] = np.nan
-    margin = np.maximum(stdtrit(df, 0.975) * np.sqrt(variance), _unseen_shift(cube, runs))
+    margin = np.maximum(stdtrit(df, 0.975) * np.sqrt(variance), _unseen_shift(cube, means, runs))
     margin[margin < NEGLIGIBLE] = np.nan  # nothing varied, so nothing gives the interval a size
 
     if len(cube.y) == 1:
@@ -90,13 +90,14 @@ def compare_levels(cube: ResponseCube, factor: Factor, weights: Floats, sampled:
     return Levels(labels, position, runs, mean, margin, holm(p_values), best, worst, extremes)
 
 
-def _unseen_shift(cube: ResponseCube, runs: Ints) -> Floats:
+def _unseen_shift(cube: ResponseCube, means: Floats, runs: Ints) -> Floats:
     """How far each level's mean could move through outcomes that its seeds have not shown, but others' have."""
     if cube.seeds == 1:
         return np.zeros(len(runs))
     noise = float(cube.y.var(axis=2, ddof=1).mean())
     scatter = np.sqrt(noise) if noise > NEGLIGIBLE**2 else cube.y.std()
-    return unseen(cube.seeds) * scatter * np.sqrt(cube.seeds / runs)
+    farthest = (np.abs(means - np.median(means, axis=1, keepdims=True)) * np.sqrt(runs / cube.seeds)[:, None]).max()
+    return unseen(cube.seeds) * max(scatter, farthest) * np.sqrt(cube.seeds / runs)
 
 
 def _noise_of_copies(cube: ResponseCube, codes: Ints, counted: Flags, mean: Floats) -> Floats:

@@ -7,6 +7,7 @@ from raytune_meta.analysis.findings import NOISE
 from raytune_meta.model import Factor
 
 BELOW_MARGIN = "the differences are within the margin"
+_OUTLIER_SHARE, _OUTLIER_SQUARES = 0.1, 12.0  # of the noise, and in its variances: 3.5 standard deviations
 _MOST_LEVELS = 5  # a sampled range counts as so many
 
 
@@ -54,6 +55,20 @@ def allow_for_unseen(estimates: list[Estimate], cube: ResponseCube) -> list[Esti
         most = np.maximum(estimate.most_share, min(step**2, 1.0) * (estimate.measure not in ("mu_star", "sigma")))
         widened.append(estimate._replace(low=float(low), high=float(high), most_share=float(most)))
     return widened
+
+
+def allow_for_outliers(estimates: list[Estimate], cube: ResponseCube) -> list[Estimate]:
+    """Drops the lower limits of shares when one run holds much of the noise, for a response that has no bounds.
+
+    Rarer runs may then hold far more, which would leave every parameter a smaller share.
+    """
+    squares = np.square(cube.y - cube.y.mean(axis=2, keepdims=True))[:, cube.first_copies]
+    if not squares.max() > max(_OUTLIER_SHARE, _OUTLIER_SQUARES / squares.size) * squares.sum() > 1e-12:
+        return estimates
+    return [
+        e if e.measure != "variance_share" else e._replace(high=1.0) if e.parameter == NOISE else e._replace(low=0.0)
+        for e in estimates
+    ]
 
 
 def _at_least(low: float, high: float, width: float) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from raytune_meta.analysis.estimators import ESTIMATORS, Estimator, fit_to_point
 from raytune_meta.analysis.findings import ALL, BEST, EFFECT, NO_EFFECT, NOISE, NOT_TOLD_APART, WORSE
 from raytune_meta.analysis.inference import holm
 from raytune_meta.analysis.levels import compare_levels
-from raytune_meta.analysis.resolution import allow_for_unseen, difference, tie_within_margin, values_of
+from raytune_meta.analysis.resolution import allow_for_outliers, allow_for_unseen, difference, tie_within_margin, values_of
 from raytune_meta.analysis.run_index import RunIndex, table
 from raytune_meta.analysis.sobol_morris import LEAST_SETS
 from raytune_meta.analysis.surrogate_totals import PAIR, pooled_totals
@@ -139,6 +139,8 @@ def _estimate(
     totals = _totals(cube, estimator, estimates, singles)
     effects.surrogate_pairs = [e for e in totals if e.measure == PAIR]
     estimates = allow_for_unseen([*estimates, *(e for e in totals if e.measure != PAIR)], cube)
+    if effects.response == "value":
+        estimates = allow_for_outliers(estimates, cube)
     return [e if e.parameter == NOISE else tie_within_margin(e, _size(effects, e), cube) for e in estimates]
 
 
