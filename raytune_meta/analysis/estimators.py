@@ -1,6 +1,6 @@
 """The table of sensitivity estimators. A design names the one that suits its points."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,8 @@ class Estimator(NamedTuple):
     estimate: Callable[[ResponseCube], list[Estimate]]
     sentence: str  # for the methods paragraph
     measures: tuple[str, ...] = ("variance_share",)  # reported for each parameter
-    totals: Callable[[ResponseCube], list[Estimate]] | None = None  # adds total indices to main effects
+    # Given the main effects, adds total indices. A main effect that it returns replaces the one given.
+    totals: Callable[[ResponseCube, Sequence[Estimate]], list[Estimate]] | None = None
     sampled: bool = True  # the points are a sample, so their scatter adds to the error
     needs_repeats: bool = False  # with a single run, seed noise inflates its measures
     # For each factor, each point's weight in the mean response at that factor's levels.

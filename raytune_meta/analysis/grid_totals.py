@@ -1,5 +1,7 @@
 """Computes total indices in a grid: the variance along each line that varies one factor, averaged over the lines."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from raytune_meta.analysis.cube import NO_SIGNAL, Estimate, ResponseCube, variance_interval
@@ -11,7 +13,7 @@ from raytune_meta.util.arrays import Floats, Ints
 _MOST_NUMBERS = 2**24  # in the lines of a factor that decides whether others are active
 
 
-def grid_totals(cube: ResponseCube) -> list[Estimate]:
+def grid_totals(cube: ResponseCube, _mains: Sequence[Estimate]) -> list[Estimate]:
     """Each factor's share of the variance between configurations, with all its interactions."""
     codes = level_codes(cube)
     signal, noise = grid_variances(cube, grid_weights(codes))

@@ -12,7 +12,13 @@ from raytune_meta.analysis.estimators import ESTIMATORS, Estimator, fit_to_point
 from raytune_meta.analysis.findings import ALL, BEST, EFFECT, NO_EFFECT, NOISE, NOT_TOLD_APART, WORSE
 from raytune_meta.analysis.inference import holm
 from raytune_meta.analysis.levels import compare_levels
-from raytune_meta.analysis.resolution import allow_for_outliers, allow_for_unseen, difference, tie_within_margin, values_of
+from raytune_meta.analysis.resolution import (
+    allow_for_outliers,
+    allow_for_unseen,
+    difference,
+    tie_within_margin,
+    values_of,
+)
 from raytune_meta.analysis.run_index import RunIndex, table
 from raytune_meta.analysis.sobol_morris import LEAST_SETS
 from raytune_meta.analysis.surrogate_totals import PAIR, pooled_totals
@@ -156,8 +162,10 @@ def _totals(
         return [Estimate(varied[0], "total", 1.0, note=_ALONE, share=alone.share, most_share=alone.most_share)]
     if singles and estimator.sampled:  # a surrogate is of one problem, and each has its own already
         signals = 1 - np.nan_to_num([single.estimate(NOISE).value for single in singles])
-        return pooled_totals([[*s.estimates, *s.surrogate_pairs] for s in singles], np.maximum(signals, 1e-6))
-    return estimator.totals(cube)
+        return pooled_totals(
+            [[*s.estimates, *s.surrogate_pairs] for s in singles], np.maximum(signals, 1e-6), estimates
+        )
+    return estimator.totals(cube, estimates)
 
 
 def _size(effects: ProblemEffects, estimate: Estimate) -> float:

@@ -6,6 +6,8 @@ Eq. 5.9, and the leave-one-out residuals their Eq. 5.12.
 
 import dataclasses
 from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,15 +17,31 @@ from raytune_meta.analysis.binning import positions
 from raytune_meta.designs.tune.covariance import Covariance
 from raytune_meta.designs.tune.space import Space
 from raytune_meta.model import Factor
-from raytune_meta.util.arrays import Flags, Floats
+from raytune_meta.util.arrays import Flags, Floats, Ints
 
 MOST_POINTS = 1024  # that a surrogate is conditioned on; the time grows with their cube
 _MOST_TO_LEARN = 400  # of them, from which the hyperparameters are learnt
 _STEPS = 30
-_PRIOR, _PRIOR_SPREAD = np.log([1.0, 0.1]), np.array([1.5, 3.0])  # of the signal's and the noise's variance
+_PRIOR, _PRIOR_SPREAD = np.log([1.0, 0.3]), np.array([1.5, 2.0])  # of the signal's and the noise's variance
 _LEAST_NOISE = np.log(1e-5)  # keeps the covariance well conditioned when runs repeat exactly
-_LENGTH_SPREAD = 2.0  # wider than the tuner's prior, so that a parameter without effect can drop out
+_LENGTH_SPREAD = 1.3  # wider than the tuner's prior, so that a parameter without effect can drop out
+_FREELY_SHEARED = 4  # factors; with more, their many shears are held closer to 0, or they would fit noise
 _LEVEL = 1.0  # the variance of the unknown overall level
+
+
+class Process(NamedTuple):
+    """The hyperparameters, for a response of variance 1."""
+
+    covariance: Covariance
+    signal: float
+    nugget: float
+
+    def correlation(self, coordinates: Floats) -> Floats:
+        return self.covariance.within(coordinates)[0]
+
+    def inverse(self, correlation: Floats, more_noise: float = 0.0) -> Floats:
+        """The inverse of the covariance of responses that have these correlations."""
+        return _invert(self.signal * correlation + _LEVEL + (self.nugget + more_noise) * np.eye(len(correlation)))[0]
 
 
 class Surrogate:
@@ -38,8 +56,6 @@ class Surrogate:
         self, factors: Sequence[Factor], points: pd.DataFrame, response: Floats, most: int = MOST_POINTS
     ) -> None:
         self.space = Space([_in_rising_order(factor) for factor in factors])
-        self.covariance = Covariance(self.space.owners)
-        self.covariance.prior_spread[: len(factors)] = _LENGTH_SPREAD
         self.coordinates = self._locate(points.iloc[:most])[0]
         response = response[:most]
         size = float(np.abs(response - response[0]).max()) or 1.0  # squares of the response itself may overflow
@@ -47,10 +63,27 @@ class Surrogate:
         self._centre, self._unit = response[0] + size * shifted.mean(), size * float(shifted.std())
         y = (shifted - shifted.mean()) / (shifted.std() or 1.0)
 
-        self.signal, self.nugget = self._learn(self.coordinates[:_MOST_TO_LEARN], y[:_MOST_TO_LEARN])
-        self.inverse = self.inverse_of(self.covariance.within(self.coordinates)[0], self.nugget)
+        self._y, self.process = y, _learn(self.space, self.coordinates, y)
+        self.inverse = self.process.inverse(self.process.correlation(self.coordinates))
         self._weights = self.inverse @ y
-        self._residuals = self._weights / self.inverse.diagonal()
+
+    @cached_property
+    def halves(self) -> list[tuple[Ints, Process]]:
+        """Each half of the points, with hyperparameters learnt from the other.
+
+        There are enough hyperparameters to fit noise, so nothing is checked on the points that chose them.
+        """
+        first, second = np.array_split(np.arange(len(self._y)), 2)
+        pairs = (first, second), (second, first)
+        return [(held, _learn(self.space, self.coordinates[rest], self._y[rest])) for held, rest in pairs if len(rest)]
+
+    @cached_property
+    def _residuals(self) -> Floats:
+        residuals = self._y.copy()
+        for held, process in self.halves:
+            inverse = process.inverse(process.correlation(self.coordinates))
+            residuals[held] = (inverse @ self._y / inverse.diagonal())[held]
+        return residuals
 
     @property
     def fit(self) -> float:
@@ -60,7 +93,7 @@ class Surrogate:
     @property
     def noise(self) -> float:
         """The standard deviation of a response about the smooth mean, in the response's units."""
-        return self._unit * float(np.sqrt(self.nugget))
+        return self._unit * float(np.sqrt(self.process.nugget))
 
     @property
     def residuals(self) -> Floats:
@@ -78,17 +111,13 @@ class Surrogate:
         """The predicted mean responses and their covariance, without `noise`; NaN as in `mean`."""
         coordinates, inside = self._locate(points)
         cross = self.to_points(coordinates)
-        prior = self.signal * self.covariance.within(coordinates)[0] + _LEVEL
+        prior = self.process.signal * self.process.correlation(coordinates) + _LEVEL
         covariance = np.square(self._unit) * (prior - cross @ self.inverse @ cross.T)
         return self.mean(points), np.where(np.outer(inside, inside), (covariance + covariance.T) / 2, np.nan)
 
     def to_points(self, coordinates: Floats) -> Floats:
         """The prior covariance between these coordinates and the fitted points, for a response of variance 1."""
-        return self.signal * self.covariance.between(coordinates, self.coordinates) + _LEVEL
-
-    def inverse_of(self, correlation: Floats, nugget: float) -> Floats:
-        """The inverse of the covariance of responses that have these correlations and this much noise."""
-        return _invert(self.signal * correlation + _LEVEL + nugget * np.eye(len(correlation)))[0]
+        return self.process.signal * self.process.covariance.between(coordinates, self.coordinates) + _LEVEL
 
     def _locate(self, points: pd.DataFrame) -> tuple[Floats, Flags]:
         """The points' coordinates, and whether all their values are among those varied."""
@@ -97,32 +126,36 @@ class Surrogate:
         outside = np.isnan(units) & np.column_stack([column.notna() for column in columns])
         return self.space.coordinates(np.nan_to_num(units, nan=0.5)), ~np.any(outside, axis=1)
 
-    def _learn(self, coordinates: Floats, y: Floats) -> tuple[float, float]:
-        """Moves the covariance's settings to their posterior mode, and returns the signal's and noise's variances."""
-        from scipy.optimize import minimize  # slow to import, and most sweeps need no surrogate
 
-        covariance = self.covariance
-        prior, spread = np.r_[_PRIOR, covariance.prior], np.r_[_PRIOR_SPREAD, covariance.prior_spread]
+def _learn(space: Space, coordinates: Floats, y: Floats) -> Process:
+    """The hyperparameters at their posterior mode."""
+    from scipy.optimize import minimize  # slow to import, and most sweeps need no surrogate
 
-        def cost(deviations: Floats) -> tuple[float, Floats]:
-            settings = prior + spread * deviations
-            (signal, nugget), covariance.settings = np.exp(settings[:2]), settings[2:]
-            correlation, slope = covariance.within(coordinates)
-            inverse, log_determinant = _invert(signal * correlation + _LEVEL + nugget * np.eye(len(y)))
-            weights = inverse @ y
-            misfit = np.outer(weights, weights) - inverse
-            by_variance = signal * np.vdot(misfit, correlation) / 2, nugget * misfit.trace() / 2
-            gradient = np.r_[by_variance, covariance.gradient(coordinates, signal * misfit * slope)]
-            value = (y @ weights + log_determinant + deviations @ deviations) / 2
-            return float(value) / len(y), (deviations - spread * gradient) / len(y)
+    coordinates, y = coordinates[:_MOST_TO_LEARN], y[:_MOST_TO_LEARN]
+    covariance = Covariance(space.owners)
+    covariance.prior_spread[: len(space.factors)] = _LENGTH_SPREAD
+    covariance.prior_spread[len(space.factors) :] *= min(_FREELY_SHEARED / len(space.factors), 1.0)
+    prior, spread = np.r_[_PRIOR, covariance.prior], np.r_[_PRIOR_SPREAD, covariance.prior_spread]
 
-        bounds = [(-3.0, 3.0)] * len(prior)
-        bounds[1] = ((_LEAST_NOISE - prior[1]) / spread[1], 1.0)
-        options = {"maxfun": _STEPS, "ftol": 1e-4}
-        found = minimize(cost, np.zeros(len(prior)), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        settings = prior + spread * found.x
-        covariance.settings = settings[2:]
-        return float(np.exp(settings[0])), float(np.exp(settings[1]))
+    def cost(deviations: Floats) -> tuple[float, Floats]:
+        settings = prior + spread * deviations
+        (signal, nugget), covariance.settings = np.exp(settings[:2]), settings[2:]
+        correlation, slope = covariance.within(coordinates)
+        inverse, log_determinant = _invert(signal * correlation + _LEVEL + nugget * np.eye(len(y)))
+        weights = inverse @ y
+        misfit = np.outer(weights, weights) - inverse
+        by_variance = signal * np.vdot(misfit, correlation) / 2, nugget * misfit.trace() / 2
+        gradient = np.r_[by_variance, covariance.gradient(coordinates, signal * misfit * slope)]
+        value = (y @ weights + log_determinant + deviations @ deviations) / 2
+        return float(value) / len(y), (deviations - spread * gradient) / len(y)
+
+    bounds = [(-3.0, 3.0)] * len(prior)
+    bounds[1] = ((_LEAST_NOISE - prior[1]) / spread[1], 1.0)
+    options = {"maxfun": _STEPS, "ftol": 1e-4}
+    found = minimize(cost, np.zeros(len(prior)), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    settings = prior + spread * found.x
+    covariance.settings = settings[2:]
+    return Process(covariance, *np.exp(settings[:2]).tolist())
 
 
 def _in_rising_order(factor: Factor) -> Factor:

@@ -4,6 +4,7 @@ Jansen's estimator is applied to the surrogate's mean. The interval joins a jack
 variance that the surrogate misses: none of that need belong to a factor, or all of it may.
 """
 
+import dataclasses
 import functools
 import itertools
 from collections.abc import Callable, Sequence
@@ -11,6 +12,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from raytune_meta.analysis.additive_fit import additive_estimates
 from raytune_meta.analysis.cube import Estimate, ResponseCube
 from raytune_meta.analysis.dependence import dependence_test
 from raytune_meta.analysis.factorial import dependants
@@ -21,6 +23,8 @@ from raytune_meta.util.arrays import Floats, Ints
 
 PAIR = "pair"  # the measure of two factors' joint part; it has no test, and no row in the table
 POOR_FIT = "the surrogate fits too poorly"
+_MIMICKED = "other parameters' interactions can explain this"
+_CONFIRMED = 1e-4  # a p-value so small that the first one may stand
 _LEAST_POINTS, _LEAST_COPIES = 16, 8
 _WORK = 2800  # points times the root of (problems times (factors + 4)) that take a few seconds
 _GROUPS, _SEED_GROUPS = 16, 10
@@ -29,23 +33,24 @@ _MOST_PAIRED = 5  # factors, those of the largest totals
 _blas = functools.cache(ThreadpoolController)
 
 
-def surrogate_totals(cube: ResponseCube) -> list[Estimate]:
-    """One problem's total indices, and the interactions of pairs."""
+def surrogate_totals(cube: ResponseCube, mains: Sequence[Estimate]) -> list[Estimate]:
+    """One problem's total indices, the interactions of pairs, and the `mains` that the surrogate casts doubt on."""
     most = int(np.clip(_WORK / np.sqrt(cube.problems_in_sweep * (len(cube.factors) + 4)), 128, MOST_POINTS))
     varied = [j for j, factor in enumerate(cube.factors) if cube.column(factor).nunique() > 1]
     distinct, trimmed = np.flatnonzero(cube.first_copies)[:most], cube.first_copies.sum() > most
     # A branch with a single configuration is drawn again and again. It is then measured, not predicted.
     measured = cube.copies[distinct] >= (max(_LEAST_COPIES, len(cube.points) / 64) if cube.seeds > 1 else np.inf)
     sampled = np.flatnonzero(~measured) if np.sum(~measured) >= _GROUPS else np.arange(len(distinct))
+    mains = mains if len(distinct) == len(cube.points) else []  # they are retested on the same points only
     cube = cube.take(distinct)
     if len(cube.points) < _LEAST_POINTS or not np.ptp(cube.y.mean(axis=2)):
         return []
     with _blas().limit(limits=1):  # threads gain nothing on matrices this small, and lose much on a busy machine
-        estimates = _estimates(cube, varied, sampled)
+        estimates = _estimates(cube, varied, sampled, mains)
     return [e._replace(note=e.note or f"from the first {most:,} points") for e in estimates] if trimmed else estimates
 
 
-def pooled_totals(singles: Sequence[Sequence[Estimate]], weights: Floats) -> list[Estimate]:
+def pooled_totals(singles: Sequence[Sequence[Estimate]], weights: Floats, mains: Sequence[Estimate]) -> list[Estimate]:
     """Averages problems' indices by the weights. Their errors may go together, so the limits are averaged too."""
     tables = [{(e.parameter, e.measure): e for e in single if e.measure in ("total", PAIR)} for single in singles]
     weights = weights / weights.sum()
@@ -58,25 +63,34 @@ def pooled_totals(singles: Sequence[Sequence[Estimate]], weights: Floats) -> lis
             for name in ("value", "low", "high", "p_value", "fit", "share", "most_share")
         )
         if (known := ~np.isnan(value)).any() or not np.isnan(fit).all():
-            p_values = np.sort(p_values[~np.isnan(p_values)])
-            simes = min(p_values * len(p_values) / np.arange(1, len(p_values) + 1), default=np.nan)
             shown = weights[known].sum() > 2 / 3
             pooled.append(
                 model._replace(
                     value=float(np.average(value[known], weights=weights[known])) if shown else np.nan,
                     low=float(weights @ np.nan_to_num(low)),
                     high=min(float(weights @ np.nan_to_num(high, nan=1.0)), 1.0),
-                    p_value=float(simes),
+                    p_value=_any_of(p_values),
                     note="" if shown else POOR_FIT,
                     fit=float(weights @ np.nan_to_num(fit)),
                     share=float(np.nan_to_num(share).mean()),
                     most_share=float(np.nan_to_num(most, nan=1.0).mean()),
                 )
             )
-    return [e._replace(value=float(np.clip(e.value, e.low, e.high))) if e.measure != PAIR else e for e in pooled]
+    pooled = [e._replace(value=float(np.clip(e.value, e.low, e.high))) for e in pooled]
+    for main in mains:  # the problems share their points, so what mimics an effect on one can do so on all together
+        own = [e for single in singles for e in single if e[:2] == main[:2]]
+        if any(e.note == _MIMICKED for e in own):
+            pooled.append(main._replace(p_value=max(main.p_value, _any_of(np.array([e.p_value for e in own])))))
+    return pooled
 
 
-def _estimates(cube: ResponseCube, varied: list[int], sampled: Ints) -> list[Estimate]:
+def _any_of(p_values: Floats) -> float:
+    """Simes's p-value for an effect on any of the problems."""
+    ordered = np.sort(p_values[~np.isnan(p_values)])
+    return float(min(ordered * len(ordered) / np.arange(1, len(ordered) + 1), default=np.nan))
+
+
+def _estimates(cube: ResponseCube, varied: list[int], sampled: Ints, mains: Sequence[Estimate]) -> list[Estimate]:
     """`sampled` are the points that another sample might not hold."""
     y = cube.y[0]
     means = y.mean(axis=1)
@@ -105,7 +119,9 @@ def _estimates(cube: ResponseCube, varied: list[int], sampled: Ints) -> list[Est
     for j in varied:
         value, low, high = limits(totals[j])
         columns = [j, *dependants(cube.factors, j)]
-        p_value = dependence_test(surrogate, cube, columns, totals[j][0] / means.var()) if len(varied) > 1 else np.nan
+        p_value, residuals = dependence_test(surrogate, cube, columns, totals[j][0] / means.var())
+        if not poor:
+            estimates += _retested([e for e in mains if e.parameter == cube.factors[j].name], cube, residuals)
         share, most = totals[j][0] / whole, min(high * (explained[0] + most_missed) / whole, 1.0)
         estimate = Estimate(cube.factors[j].name, "total", value, low, high, p_value, fit=surrogate.fit)
         if poor:
@@ -118,6 +134,21 @@ def _estimates(cube: ResponseCube, varied: list[int], sampled: Ints) -> list[Est
             first, second = cube.factors[i].name, cube.factors[j].name
             estimates.append(Estimate(f"{first}:{second}", PAIR, *limits(joint), first=first, second=second))
     return estimates
+
+
+def _retested(mains: list[Estimate], cube: ResponseCube, residuals: Floats) -> list[Estimate]:
+    """The main effect with a larger p-value, if it vanishes once the other factors' interactions are taken out.
+
+    In a Sobol' sequence, some waves of one factor nearly equal a product of two others.
+    """
+    if not mains or not mains[0].p_value < 0.05:
+        return []
+    again = additive_estimates(dataclasses.replace(cube, response=residuals[None]))
+    p_value = next((e.p_value for e in again if e.parameter == mains[0].parameter), 0.0)
+    if p_value <= max(mains[0].p_value, _CONFIRMED):
+        return []
+    main = mains[0]._replace(p_value=p_value)
+    return [main._replace(low=0.0, note=_MIMICKED) if p_value > 0.05 else main]
 
 
 def _replicated_means(y: Floats) -> Floats:
