@@ -1,18 +1,16 @@
-"""Are the sensitivity verdicts and intervals right as often as they claim? Simulates sweeps whose truth is known.
-
-    python -m benchmarks.calibration [--sweeps 200] [--runs 30] [--designs grid sobol ...]
+"""Judges the sensitivity verdicts and intervals on a known function with synthetic noise.
 
 Each sweep varies a, b and c over [0, 1] at the design's default size. With an effect, a holds 20 % of the variance
 and noise 80 %; for `sobol`, a holds 20 % and b 80 % of the mean response's, and noise is again 80 % of the whole.
 """
 
-import argparse
 import dataclasses
 
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis import analyse
+from benchmarks.calibration.real import examine
+from raytune_meta.analysis.sensitivity import sensitivity_table
 from raytune_meta.model import ProblemInfo
 from tests.analysis.synthetic import levels, make_study, span
 
@@ -51,7 +49,7 @@ def model(design):
     slope = np.sqrt(0.2) / spread
     if design == "morris":  # the elementary effects of a squared are 2/3 and 4/3
         return (slope, 0.0), truth | {("a", "mu_star"): slope, ("a", "sigma"): slope / 3}
-    return (slope, 0.0), truth | {("a", "variance_share"): 0.2}
+    return (slope, 0.0), truth | {("a", "variance_share"): 0.2, ("a", "total"): 1.0}
 
 
 def sensitivity(data, values):
@@ -62,16 +60,15 @@ def sensitivity(data, values):
         .groupby([runs.params_a, runs.params_b, runs.params_c, runs.run])
         .transform("first")
     )
-    table = analyse(dataclasses.replace(data, runs=runs.assign(best_value=values))).tables["sensitivity"]
-    return table[table.problem == PROBLEM.label]
+    return sensitivity_table(data.info, examine(dataclasses.replace(data, runs=runs.assign(best_value=values)))[0])
 
 
-def calibrate(design, sweeps, runs):
+def calibrate(design, seeds, runs):
     listed = design in ("grid", "oat")
     factors = [levels(name, *FOUR.tolist(), default=0.0) if listed else span(name) for name in "abc"]
     (slope_a, slope_b), truth = model(design)
     records = []
-    for seed in range(sweeps):
+    for seed in seeds:
         data = make_study(
             lambda r, _: np.zeros(len(r)), factors, problems=[PROBLEM], design=design, runs=runs, seed=seed
         )
@@ -83,24 +80,12 @@ def calibrate(design, sweeps, runs):
             real = sensitivity(data, signal + np.sqrt(0.8) * draw(data.runs, rng))
             found = real[(real.parameter == "a") & (real.measure != "sigma")]
             records.append((name, "20 % found", (found.verdict == "effect").all()))
-            for row in real.itertuples():
+            for row in real.dropna(subset="low").itertuples():
                 true = truth.get((row.parameter, row.measure), 0.0)
                 kind = "covers noise" if row.parameter == "(noise)" else "covers effect" if true else "covers zero"
+                kind = "covers total" if row.measure == "total" and design != "sobol" else kind
                 records.append((name, kind, row.low <= true <= row.high))
     rates = pd.DataFrame(records, columns=["noise", "what", "rate"]).pivot_table("rate", "noise", "what", sort=False)
-    return 100 * rates[["false alarms", "20 % found", "covers effect", "covers zero", "covers noise"]]
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--sweeps", type=int, default=200)
-    parser.add_argument("--runs", type=int, default=30)
-    parser.add_argument("--designs", nargs="+", choices=DESIGNS, default=DESIGNS)
-    arguments = parser.parse_args()
-    rates = {design: calibrate(design, arguments.sweeps, arguments.runs) for design in arguments.designs}
-    print(f"Per cent of {arguments.sweeps} sweeps, with {arguments.runs} runs a configuration")
-    print(pd.concat(rates, names=["design"]).round(1).to_string())
-
-
-if __name__ == "__main__":
-    main()
+    return 100 * rates.reindex(
+        columns=["false alarms", "20 % found", "covers effect", "covers zero", "covers noise", "covers total"]
+    )

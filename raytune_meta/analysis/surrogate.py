@@ -26,6 +26,7 @@ _PRIOR, _PRIOR_SPREAD = np.log([1.0, 0.3]), np.array([1.5, 2.0])  # of the signa
 _LEAST_NOISE = np.log(1e-5)  # keeps the covariance well conditioned when runs repeat exactly
 _LENGTH_SPREAD = 1.3  # wider than the tuner's prior, so that a parameter without effect can drop out
 _FREELY_SHEARED = 4  # factors; with more, their many shears are held closer to 0, or they would fit noise
+_SHORT = 0.2  # a length scale, in widths of the range
 _LEVEL = 1.0  # the variance of the unknown overall level
 
 
@@ -149,10 +150,19 @@ def _learn(space: Space, coordinates: Floats, y: Floats) -> Process:
         value = (y @ weights + log_determinant + deviations @ deviations) / 2
         return float(value) / len(y), (deviations - spread * gradient) / len(y)
 
+    # From long length scales, a wavy effect looks like noise and stays so. Each factor first tries a short one.
+    start = np.zeros(len(prior))
+    least = cost(start)[0]
+    for j in range(2, 2 + len(space.factors)):
+        trial = start.copy()
+        trial[j] = (np.log(_SHORT) - prior[j]) / spread[j]
+        if (value := cost(trial)[0]) < least:
+            start, least = trial, value
+
     bounds = [(-3.0, 3.0)] * len(prior)
     bounds[1] = ((_LEAST_NOISE - prior[1]) / spread[1], 1.0)
     options = {"maxfun": _STEPS, "ftol": 1e-4}
-    found = minimize(cost, np.zeros(len(prior)), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    found = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     settings = prior + spread * found.x
     covariance.settings = settings[2:]
     return Process(covariance, *np.exp(settings[:2]).tolist())
