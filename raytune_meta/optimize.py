@@ -19,8 +19,7 @@ from raytune_meta.errors import InputError, suggest
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems import load_problem, make_ref
 from raytune_meta.problems.base import Problem
-from raytune_meta.problems.returned import as_numbers
-from raytune_meta.problems.user import box, check_start
+from raytune_meta.problems.user import box
 from raytune_meta.runs.base import Algorithm, RunGroup
 from raytune_meta.runs.builtin import BuiltInAlgorithm
 from raytune_meta.runs.objective import HANDLING, Budget
@@ -31,7 +30,7 @@ from raytune_meta.spec.checks import check_size
 from raytune_meta.spec.factors import match_name
 from raytune_meta.spec.keys import ALGORITHM, OWN_PROBLEM, Fields
 from raytune_meta.spec.nodes import Node, Place
-from raytune_meta.spec.own_problem import read_own_problem, read_permutation
+from raytune_meta.spec.own_problem import read_own_problem, read_permutation, read_start
 from raytune_meta.spec.parsing import from_python
 from raytune_meta.spec.sweep import DEFAULT_BUDGET
 from raytune_meta.usercode.functions import UserFunction, as_given
@@ -167,10 +166,11 @@ def _problem(problem: Problem | str | Callable[..., Any], bounds: Any, keywords:
                 "A built-in problem has its own bounds, variables, constraints and sense.\nLeave those out."
             )
         problem = get_problem(problem) if isinstance(problem, str) else problem
-        if x0 is not None:
-            x0 = as_numbers(x0, "`x0` must be numbers, and it is")
-            check_start(x0, problem.lower, problem.upper)
-        return problem if x0 is None else dataclasses.replace(problem, x0=x0)
+        if x0 is None:
+            return problem
+        return dataclasses.replace(
+            problem, x0=read_start(from_python(x0, _CALL.under("x0")), problem.lower, problem.upper)
+        )
     fields = Fields(from_python({"function": problem, **keywords}, _CALL), OWN_PROBLEM)
     if "permutation" in fields and bounds is not None:
         raise InputError("`permutation` takes the place of `bounds`.\nLeave `bounds` out.")

@@ -48,18 +48,6 @@ def whole_box(lower: Array, upper: Array, whole: Array) -> tuple[Array, Array]:
     return low, high
 
 
-def check_start(x0: Array, lower: Array, upper: Array, is_permutation: bool = False) -> None:
-    if x0.shape != lower.shape:
-        raise InputError(f"`x0` has {x0.size} numbers, and the problem {lower.size} variables.\nGive one for each.")
-    if is_permutation and (np.sort(x0) != np.arange(x0.size)).any():
-        raise InputError(f"`x0` is not an ordering.\nGive each of 0 to {x0.size - 1} once.")
-    if (is_outside := ~((x0 >= lower) & (x0 <= upper))).any():
-        at = int(np.argmax(is_outside))
-        raise InputError(
-            f"`x0[{at}]` is {x0[at]:g}, outside the bounds [{lower[at]:g}, {upper[at]:g}].\nMove it, or widen them."
-        )
-
-
 def wrap(
     name: str,
     function: Callable[[Array], Any],

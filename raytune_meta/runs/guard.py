@@ -57,7 +57,9 @@ class Guard:
         is_single = points.ndim < 2
         points, lower, upper = points.reshape(1, -1) if is_single else points, self._problem.lower, self._problem.upper
         if points.ndim != 2 or points.shape[1] != lower.size:
-            raise ValueError(f"the objective takes points of {lower.size} coordinates, not an array of {points.shape}")
+            raise ValueError(
+                f"the objective takes a point of {lower.size} coordinates in each row, not an array of {points.shape}"
+            )
         if not len(points):
             return np.empty(0)
         is_inside = ((points >= lower) & (points <= upper)).all()
@@ -92,7 +94,9 @@ def run_guarded(guard: Guard, algorithm: Callable[[], Any]) -> None:
     except BaseException as error:
         # Once the run is over, libraries may turn our signal into an error of their own.
         if not guard._is_over or isinstance(error, KeyboardInterrupt):
-            raise RuntimeError(str(error)) if isinstance(error, RunOver) else error from error.__cause__
+            if isinstance(error, RunOver):  # from the objective of another run
+                raise RuntimeError(str(error)).with_traceback(error.__traceback__) from None
+            raise
     finally:
         with guard._turn:  # a thread that it left behind may be evaluating
             guard._is_over = True

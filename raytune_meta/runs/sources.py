@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from raytune_meta.numerics.compiled import Array
 from raytune_meta.problems import ProblemRef, load_problem, problem_fingerprint
 from raytune_meta.problems.base import Problem
 from raytune_meta.usercode.bundle import Bundle
@@ -17,7 +18,6 @@ class ProblemSource(Code):
     origin = "the definition"
     label = ""  # what its sweep calls it
     is_constrained = False  # by the user
-    x0: Any = None
     noisy = False  # its user has said that a point's value varies
 
     @property
@@ -41,17 +41,21 @@ class BuiltInProblem(ProblemSource):
     is_built_in = True
     origin = "the version or the data"
 
-    def __init__(self, ref: ProblemRef, data: Bundle | None) -> None:
+    def __init__(self, ref: ProblemRef, data: Bundle | None, x0: Array | None = None) -> None:
         """`data` holds the files that it reads from the user's `data:` folder."""
         self.dim, self._ref, self._data, self.fingerprint = ref.dim, ref, data, problem_fingerprint(ref)
+        self._x0 = x0
+        if x0 is not None:
+            self.fingerprint = digest(self.fingerprint, repr(x0.tolist()))
 
     def entry(self, label: str) -> dict[str, Any]:
-        return dataclasses.asdict(self._ref) | {"label": None if label == self._ref.name else label}
+        x0 = None if self._x0 is None else self._x0.tolist()
+        return dataclasses.asdict(self._ref) | {"label": None if label == self._ref.name else label, "x0": x0}
 
     @functools.lru_cache(maxsize=256)  # noqa: B019 (bounded, and it must not travel with the object)
     def load(self) -> Problem:
         data = None if self._data is None else str(self._data.locate(Path(str(self._ref.data))))
-        return load_problem(dataclasses.replace(self._ref, data=data))
+        return dataclasses.replace(load_problem(dataclasses.replace(self._ref, data=data)), x0=self._x0)
 
     def seed_name(self, label: str) -> str:
         return self._ref.name  # so that a shifted copy meets the same seeds

@@ -29,7 +29,7 @@ def check_algorithm(
     if len(own) > 1:
         entry.node.fail(f"`{info.label}` has both `iterations` and `evaluations`.\nKeep one kind of budget.")
     kind = own[0] if own else "iterations" if "iterations" in budget else "evaluations"
-    if "x0" in entry.algorithm.required and not _sets(info, "x0") and any(_start(each) is None for each in given):
+    if "x0" in entry.algorithm.required and not _sets(info, "x0") and any(each.x0 is None for each in given):
         entry.node.fail(f"`{info.label}` needs a value for `x0`.\nGive each problem an `x0`.")
     widest, dims = max(given, key=lambda problem: problem.dim), {problem.dim for problem in given}
     for values in _extremes(info):
@@ -44,10 +44,6 @@ def _sets(info: AlgorithmInfo, name: str) -> bool:
     return name in info.fixed or any(factor.name == name for factor in info.factors)
 
 
-def _start(problem: problems.Entry) -> Any:
-    return getattr(problem.source, "x0", None)
-
-
 def caveats(entries: Sequence[algorithms.Entry], sweep: SweepInfo, given: Sequence[problems.Entry]) -> list[str]:
     """Doubts about what the file means, which must stand with the findings."""
     found = [caveat for entry in entries for caveat in entry.caveats] + [
@@ -55,7 +51,7 @@ def caveats(entries: Sequence[algorithms.Entry], sweep: SweepInfo, given: Sequen
     ]
     for entry, info in zip(entries, sweep.algorithms, strict=True):
         has_its_own = _sets(info, "x0") or "x0" in entry.algorithm.defaults(())
-        if (has_its_own or not entry.algorithm.takes_x0) and any(_start(each) is not None for each in given):
+        if (has_its_own or not entry.algorithm.takes_x0) and any(each.x0 for each in given):
             found.append(f"`{info.label}` does not start from the problem's `x0`. Give it an argument `x0` for that.")
     return list(dict.fromkeys(found))
 

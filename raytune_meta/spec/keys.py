@@ -60,10 +60,12 @@ _SENSE = {
     "optimum": Key("number", "The best known value, so that errors can be compared on a log scale."),
     "maximize": Key("flag", "Higher values are better.", False, synonym="maximise"),
 }
+_X0 = Key("numbers", "A point that built-in algorithms evaluate in their first population.")
 BUILT_IN_PROBLEM = {
     "name": Key("problem_name", "A problem, its alias or a suite."),
     **_PROBLEM,
     "shift": Key("flag", "Moves the optimum off centre. `sphere_shifted` is short for this, and is its label.", False),
+    "x0": _X0,
     "data": Key("text", "For `cec2015`: the organisers' folder."),
 }
 OWN_PROBLEM = {
@@ -77,7 +79,7 @@ OWN_PROBLEM = {
     ),
     "integrality": Key("flags", "True for each whole-number variable, or one value for all."),
     "args": Key("anything", "A list of further arguments, which follow the point."),
-    "x0": Key("numbers", "A point that built-in algorithms evaluate in their first population."),
+    "x0": _X0,
     "noisy": Key("flag", "A run's result is the mean of 30 fresh evaluations of its best point.", False),
     "constraints": Key(
         "constraints", "A function whose values are at most 0 where a point is feasible, a mapping, or a list of them."

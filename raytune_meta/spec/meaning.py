@@ -79,8 +79,8 @@ class Meaning:
         text, is_quoted = node.value, node.written is None
         if self.is_for_command:
             with contextlib.suppress(ValueError):
-                float(text.replace("_", " "))
-                return  # any program reads that as the number
+                float(text.lower().replace("_", " ").replace("d", "e"))
+                return  # a program reads that as the number; Fortran's exponent is D
         if self._expects_number and looks_numeric(text) and not is_quoted:
             node.fail(f"`{self.name}` is a number by default, and {node.shown} would reach it as text.\n{_HOW}")
         is_meant = isinstance(self.default, str) and looks_numeric(self.default)

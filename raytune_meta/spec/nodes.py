@@ -136,6 +136,10 @@ class Node:
     def count(self, *, at_least: int = 1) -> int:
         """A whole number, which may be written as 1000, 1e3 or 1,000."""
         if isinstance(self.value, str) and THOUSANDS.fullmatch(self.value):
+            is_item = self.place.key.endswith("]")  # whose commas the parser has judged
+            may_be_several = " " in self.value if is_item else "vary" in self.place.key.lower().split(".")
+            if may_be_several and re.fullmatch(r"\d+([, ][1-9]\d\d)+", self.written or ""):
+                self.fail(f"{self.shown} could be one number or several.\nWrite it like `12500`, or `[100, 200]`.")
             return Node(int(re.sub(r"\D", "", self.value[:40])), self.place).count(at_least=at_least)
         if self.written and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", self.written):
             thousands = self.written.replace(".", "")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from raytune_meta.numerics.compiled import Array
-from raytune_meta.problems.user import check_start, whole_box
+from raytune_meta.problems.user import whole_box
 from raytune_meta.runs.user_problem import FROM_PYTHON, Call, Limit, UserProblem
 from raytune_meta.spec.keys import CONSTRAINT, Fields
 from raytune_meta.spec.nodes import Node
@@ -33,14 +33,11 @@ def read_permutation(fields: Fields) -> tuple[Array, Array]:
 
 
 def read_own_problem(fields: Fields, lower: Array, upper: Array, find: Find) -> UserProblem:
-    whole, x0, is_permutation = None, None, "permutation" in fields
+    whole, is_permutation = None, "permutation" in fields
     if "integrality" in fields and (flags := _each(fields["integrality"], _flag, lower.size)).any():
         with fields["integrality"].blamed():
             whole, (lower, upper) = flags, whole_box(lower, upper, flags)
-    if "x0" in fields:
-        x0 = _each(fields["x0"], Node.number, lower.size).astype(np.float64)
-        with fields["x0"].blamed():
-            check_start(x0, lower, upper, is_permutation)
+    x0 = read_start(fields["x0"], lower, upper, is_permutation) if "x0" in fields else None
     items = _listed(fields["constraints"]) if "constraints" in fields else []
     roles = [f"constraints[{at}]" if at else "constraints" for at in range(len(items))]
     return UserProblem(
@@ -53,6 +50,16 @@ def read_own_problem(fields: Fields, lower: Array, upper: Array, find: Find) -> 
         is_permutation=is_permutation,
         **{key: fields.read(key) for key in ("optimum", "vectorized", "maximize", "noisy")},
     )
+
+
+def read_start(node: Node, lower: Array, upper: Array, is_permutation: bool = False) -> Array:
+    x0 = _each(node, Node.number, lower.size).astype(np.float64)
+    if is_permutation and (np.sort(x0) != np.arange(x0.size)).any():
+        node.fail(f"`x0` is not an ordering.\nGive each of 0 to {x0.size - 1} once.")
+    if (is_outside := (x0 < lower) | (x0 > upper)).any():
+        at = int(np.argmax(is_outside))
+        node.fail(f"`x0[{at}]` is {x0[at]:g}, outside the bounds [{lower[at]:g}, {upper[at]:g}].\nMove it inside.")
+    return x0
 
 
 def _listed(node: Node) -> list[Node]:

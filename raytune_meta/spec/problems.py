@@ -17,7 +17,7 @@ from raytune_meta.runs.user_problem import UserProblem
 from raytune_meta.spec.keys import BUILT_IN_PROBLEM, INSTANCE, OWN_PROBLEM, Fields
 from raytune_meta.spec.meaning import Meaning
 from raytune_meta.spec.nodes import Node
-from raytune_meta.spec.own_problem import read_own_problem, read_permutation
+from raytune_meta.spec.own_problem import read_own_problem, read_permutation, read_start
 from raytune_meta.spec.references import Surroundings, is_function
 from raytune_meta.usercode.bundle import Bundle
 
@@ -34,6 +34,7 @@ class Entry(NamedTuple):
     source: built_in.ProblemRef | UserProblem | Instance
     held_out: bool = False
     twin_of: str | None = None
+    x0: Node | None = None
     caveats: Sequence[str] = ()
 
 
@@ -91,7 +92,10 @@ def _built_ins(node: Node, dims: Sequence[int | None], surroundings: Surrounding
     if "label" in fields and name in built_in.SUITES:
         fields["label"].fail("A suite's members cannot share one label.\nRemove `label`.")
     label = fields.read("label")
-    return [Entry(node, label or ref.name + _SHIFTED * ref.shift, ref.dim, ref) for ref in dict.fromkeys(refs)]
+    return [
+        Entry(node, label or ref.name + _SHIFTED * ref.shift, ref.dim, ref, x0=fields.get("x0"))
+        for ref in dict.fromkeys(refs)
+    ]
 
 
 def _functions(node: Node, dims: Sequence[int | None], surroundings: Surroundings) -> list[Entry]:
@@ -111,7 +115,7 @@ def _functions(node: Node, dims: Sequence[int | None], surroundings: Surrounding
         pinned = [f"Each lower bound of `{label}` equals its upper bound, so there is nothing to search."] * int(
             is_pinned
         )
-        entries.append(Entry(node, label, lower.size, problem, caveats=meaning.caveats + pinned))
+        entries.append(Entry(node, label, lower.size, problem, x0=fields.get("x0"), caveats=meaning.caveats + pinned))
     return entries
 
 
@@ -177,7 +181,8 @@ def build(entry: Entry) -> tuple[ProblemSource, ProblemInfo]:
     with entry.node.blamed():
         problem = built_in.load_problem(source)
         data = None if source.data is None else Bundle.of(Path(source.data), built_in.data_files(source))
-        built = BuiltInProblem(source, data)
+        x0 = read_start(entry.x0, problem.lower, problem.upper) if entry.x0 else None
+        built = BuiltInProblem(source, data, x0)
     built.label = entry.label
     return built, dataclasses.replace(
         placed,

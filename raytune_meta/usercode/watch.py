@@ -122,6 +122,8 @@ _HANDLERS: dict[str, Any] = {
 @functools.lru_cache(maxsize=4096)
 def _is_users(name: str) -> bool:
     is_cached = bool(_CACHES.intersection(Path(name).parts)) or name.endswith((".nbi", ".nbc"))
+    if name.endswith(".dist-info/RECORD"):  # `is_library` reads these, and must not be asked about them
+        return False
     return not (is_cached or name.startswith(_SYSTEM_FOLDERS) or is_library(name))
 
 

@@ -192,12 +192,19 @@ def keys(sweep):
 
 
 def test_the_folders_sweep_file_holds_every_key(folder):
-    sweep = {"algorithm": FOREIGN | {"outside": "allow"}, "problems": PROBLEMS}
+    sweep = {"algorithm": FOREIGN | {"outside": "allow"}, "problems": [*PROBLEMS, {"name": "sphere", "x0": 1}]}
     write(folder / "again.yaml", resolved_text(load_sweep(sweep)))
     assert keys(folder / "again.yaml") == keys(sweep)
     write(folder / "live.yaml", resolved_text(load_sweep({"algorithm": "de", "problem": OWN | {"args": np.ones(2)}})))
     with pytest.raises(rm.InputError, match="were Python objects"):
         load_sweep(folder / "live.yaml")
+
+
+def test_a_built_in_problem_takes_x0_too(folder):
+    sweep = {"algorithm": "pso", "problem": {"name": "sphere", "dim": 2}, "budget": {"evaluations": 1}, "runs": 1}
+    assert execute(sweep, "out").runs["best_value"][0] != 25
+    assert execute(sweep, "out", "problem.x0=[3, 4]").runs["best_value"][0] == 25
+    assert rm.minimize(rm.get_problem("sphere", 2), "pso", x0=[3, 4], evaluations=1).fun == 25
 
 
 def test_whatever_decides_results_is_in_the_key(folder):

@@ -63,6 +63,13 @@ def test_whole_numbers_stay_whole(folder):
     assert given("fixed: {n: 1e6, id: 010}", "{command: [echo, '{n}', '{id}']}") == "[1000000, '010']"
 
 
+@pytest.mark.parametrize(("algorithm", "name"), [("m.py:search", "size"), ("pso", "population")])
+@pytest.mark.parametrize("levels", ["[100 200]", "100,200"])
+def test_a_list_without_its_commas_is_not_read_as_thousands(algorithm, name, levels, folder):
+    with pytest.raises(rm.InputError, match="one number or several"):
+        load(folder, f"vary:\n  {name}: {levels}", algorithm)
+
+
 def test_each_level_arrives_with_its_type_and_has_its_own_rows():
     sweep = {"algorithm": "m.py:tells", "problem": "sphere", "vary": {"mode": LEVELS}, "runs": 1}
     runs = execute(sweep, "out").runs
