@@ -13,7 +13,7 @@ from raytune_meta.model import Factor
 from raytune_meta.util.arrays import Floats
 
 NOTABLE_SHARE = 0.1  # of the variance between runs; an effect that may be larger is not shown to be negligible
-_NOTABLE_LOG_ERROR = 0.5  # nor is one that may change the error more than threefold
+_NOTABLE_LOG_ERROR = 0.5  # nor is one that may typically change the error more than threefold
 _JOINT_PART = 0.2  # of a parameter's effect; with more in interactions, its best value may depend on the others
 _PAIR_INDEX = 0.02  # the lower limit from which a surrogate's pair is named
 
@@ -33,6 +33,7 @@ class ProblemEffects:
     dropped: int = 0
     tied_at: float | None = None  # the response that every run had
     spread: float = 1.0  # the response's standard deviation
+    error_spread: float = 0.0  # that of the log error, averaged over the problems; 0 for other responses
     response: str = ""  # its name
     stated_margin: float = 0.0  # `analysis.margin`, in the units of `spread`
     pooled: bool = False
@@ -67,9 +68,14 @@ class ProblemEffects:
 
         return sorted((factor.name for factor in self.factors), key=lambda name: (not self.matters(name), -size(name)))
 
-    def largest_difference(self, parameter: str) -> float:
-        """An upper limit on how far the parameter moves the mean response, in the units of `spread`."""
-        return self.spread * difference(self.estimate(parameter).most_share, self.factor(parameter))
+    def typical_change(self, parameter: str, share: float) -> float:
+        """The root mean square change between two of its values, if it holds this share of the variance.
+
+        In powers of ten if there is an `error_spread`, and otherwise in the units of `spread`.
+        """
+        return (self.error_spread or self.spread) * float(
+            np.sqrt(2 * share / (1 - 1 / values_of(self.factor(parameter))))
+        )
 
     def is_negligible(self, parameter: str) -> bool:
         """Whether its effect, with interactions, is shown to be within the stated margin, or else to be small."""
@@ -77,11 +83,12 @@ class ProblemEffects:
             return not self.matters(parameter)
         if self.tied_at is not None:
             return self.response != "rank" and unseen(self.seeds, 0.05) <= NOTABLE_SHARE
-        largest = self.largest_difference(parameter)
+        most = self.estimate(parameter).most_share
         if self.stated_margin:
-            return largest <= self.stated_margin
-        small = self.estimate(parameter).most_share <= NOTABLE_SHARE
-        return small and (self.response != "log_error" or largest <= _NOTABLE_LOG_ERROR)
+            return self.spread * difference(most, self.factor(parameter)) <= self.stated_margin
+        return most <= NOTABLE_SHARE and (
+            not self.error_spread or self.typical_change(parameter, most) <= _NOTABLE_LOG_ERROR
+        )
 
     def pairs(self) -> list[tuple[str, str]]:
         """The pairs that interact, the strongest first."""

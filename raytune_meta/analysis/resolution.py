@@ -47,12 +47,12 @@ def allow_for_unseen(estimates: list[Estimate], cube: ResponseCube) -> list[Esti
     for estimate in estimates:
         lines = max(points / max(levels.get(estimate.parameter, _MOST_LEVELS), 2), 1.0)
         step = unseen(cube.seeds) * np.sqrt(noise / lines) if noise > 1e-12 else unseen(cube.seeds * lines)
+        most = np.maximum(estimate.most_share, step**2)
         if estimate.measure in ("mu_star", "sigma"):
             step *= 2 * (cube.spread.item() if len(cube.y) == 1 else 1.0)
             low, high = np.minimum(estimate.low, max(estimate.value - step, 0)), np.maximum(estimate.high, step)
         else:
             low, high = _at_least(estimate.low, estimate.high, step**2)
-        most = np.maximum(estimate.most_share, min(step**2, 1.0) * (estimate.measure not in ("mu_star", "sigma")))
         widened.append(estimate._replace(low=float(low), high=float(high), most_share=float(most)))
     return widened
 

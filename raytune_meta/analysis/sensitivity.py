@@ -136,6 +136,8 @@ def _estimate(
         effects.tied_at = float(cube.response[0, 0, 0])
         return []
     effects.spread = float(cube.spread.item()) if len(cube.y) == 1 else 1.0
+    if all(each.response == "log_error" for each in singles or [effects]):
+        effects.error_spread = float(cube.spread.mean())
     if effects.stated_margin:
         effects.stated_margin = cube.relative_margin * effects.spread
     estimates = [

@@ -147,8 +147,9 @@ class _SentenceWriter:
             else "Its best value may depend on the other parameters, so do not choose it alone."
         )
         measure = "variance_share" if np.isnan(effects.estimate(name).value) else effects.estimate(name).measure
-        size = self.sizes.typical_change(name) if measure != "mu_star" else ""
-        if not size and (size := self.sizes.best_against_worst(name)):
+        if measure != "mu_star" and (of_whole := effects.estimate(name).share) > 0:
+            size = f"Changing it alone typically changes {self.sizes.typical_change(name, of_whole)}."
+        elif size := self.sizes.best_against_worst(name):
             size = f"Averaged over the other parameters, {size[0].lower()}{size[1:]}"
         return " ".join(filter(None, [f"{name} matters{tally}.", size, advice, self._share(name, measure)]))
 
@@ -178,10 +179,10 @@ class _SentenceWriter:
                 f"By itself it explains at most {_at_most(alone.high)} of the variance; its interactions are unknown."
             )
         else:
-            change = self.sizes.change(effects.largest_difference(name))
+            change = self.sizes.typical_change(name, whole.most_share)
             size = (
-                f"{self._subject(whole.measure)} explains at most {_at_most(whole.most_share)} of the variance, "
-                f"which would typically change {change}."
+                f"{self._subject(whole.measure)} typically changes {change} or less, and explains at most "
+                f"{_at_most(whole.most_share)} of the variance."
             )
         doubt = "but the runs are too few to rule one out"
         if whole.note == BELOW_MARGIN and effects.stated_margin:
@@ -190,8 +191,9 @@ class _SentenceWriter:
         if effects.is_negligible(name):
             return f"{opening}. {size}"
         if effects.samples:
-            return f"{opening}, {doubt}. {size} More `samples` would narrow that."
-        advice = "" if self.info.auto_runs else " `runs: auto` adds seeds until this is decided."
+            advice = f" More `samples`{'' if self.info.auto_runs else ' or `runs: auto`'} would narrow that."
+        else:
+            advice = "" if self.info.auto_runs else " `runs: auto` adds seeds until this is decided."
         return f"{opening}, {doubt}. {size}{advice}"
 
     def _subject(self, measure: str) -> str:

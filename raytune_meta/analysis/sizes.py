@@ -7,7 +7,6 @@ import numpy as np
 
 from raytune_meta.analysis.effects import ProblemEffects
 from raytune_meta.analysis.levels import Levels
-from raytune_meta.analysis.resolution import values_of
 from raytune_meta.analysis.wording import apart, percent, rounded
 from raytune_meta.model import SweepInfo
 from raytune_meta.scoring.response import Scale
@@ -41,22 +40,17 @@ class Sizes:
             return f"the response by {rounded(amount, 2)} standard deviations"
         return f"the {_NOUNS[self.effects.response]} by {rounded(amount, 2)}"
 
-    def typical_change(self, name: str) -> str:
-        """A sentence on the root mean square change between two of its values, wherever the others stand."""
-        factor, parts = self.effects.factor(name), self.singles if self._pools_errors else [self.effects]
-        shares = np.array([part.estimate(name).share for part in parts])
-        if np.isnan(shares).any() or not shares.any():
-            return ""
-        amount = float(np.mean(np.sqrt(2 * shares / (1 - 1 / values_of(factor))) * [part.spread for part in parts]))
-        change = f"the error by a factor of {_times(amount)}" if self._pools_errors else self.change(amount)
-        return f"Changing it alone typically changes {change}."
+    def typical_change(self, name: str, share: float) -> str:
+        """The same for a change between two of a parameter's values, if it holds this share of the variance."""
+        amount = self.effects.typical_change(name, share)
+        return f"the error by a factor of {_times(amount)}" if self.effects.error_spread else self.change(amount)
 
     def best_against_worst(self, name: str) -> str:
         """A sentence on how much better its best value is than its worst."""
         if (levels := self.effects.levels.get(name)) is None or levels.best == levels.worst:
             return ""
         best, worst = levels.labels[levels.best], levels.labels[levels.worst]
-        if self._pools_errors:
+        if self.singles and self.effects.error_spread:
             means = [dict(zip(own.labels, own.mean, strict=True)) for s in self.singles if (own := s.levels.get(name))]
             gaps = [mean[worst] - mean[best] for mean in means if best in mean and worst in mean]
             gap = float(np.mean(gaps)) if gaps else 0.0
@@ -66,7 +60,7 @@ class Sizes:
             return rates.format(best, worst)
         if gap <= 0:
             return ""
-        if self._pools_errors or self.effects.response == "log_error":
+        if self.effects.error_spread:
             return f"The error is typically {_times(gap)} times smaller at {best} than at {worst}."
         if self.singles:
             return f"Results are {rounded(gap, 2)} standard deviations better at {best} than at {worst}."
@@ -91,10 +85,6 @@ class Sizes:
                 f" (median {_NOUNS[scale.name]} {good}, while half or more of the runs at {at} fail or end infeasible)"
             )
         return f" (median {_NOUNS[scale.name]} {good}, against {bad} at {at})"
-
-    @property
-    def _pools_errors(self) -> bool:
-        return {single.response for single in self.singles} == {"log_error"}
 
     def _rates(self, levels: Levels) -> str:
         """A template for the two values, if runs of another kind make a mean misleading and their shares differ."""

@@ -78,15 +78,13 @@ def morris_estimates(cube: ResponseCube) -> list[Estimate]:
             p_signed = min(2 * rows_above_zero(np.stack([signed, -signed])).min(), 1.0)
             p_size = float(simes(p_signed, _test_against_weakest(effects, j)))
             p_scatter = max(_test_against_weakest(effects - effects.mean(axis=2, keepdims=True), j), p_size)
-        for measure, interval, p_value in (
-            ("mu_star", _mean_size(steps), p_size),
-            ("sigma", _scatter(centred), p_scatter),
-        ):
+        size, scatter = _mean_size(steps), _scatter(centred)
+        # As the variance of a straight line of this slope. The limit allows for steep places that mu_star averages out.
+        share, most = size[0] ** 2 / 12, min((size[2] ** 2 + scatter[2] ** 2) / 12, 1.0)
+        for measure, interval, p_value in (("mu_star", size, p_size), ("sigma", scatter, p_scatter)):
             value, low, high = (unit * limit for limit in interval)
-            share, _, most = (limit**2 / 12 for limit in interval)  # the variance of a straight line of this slope
-            estimates.append(
-                Estimate(factor.name, measure, value, low, high, p_value, note=note, share=share, most_share=most)
-            )
+            estimate = Estimate(factor.name, measure, value, low, high, p_value, note=note)
+            estimates.append(estimate._replace(share=share, most_share=most))
     signal, noise = signal_and_noise(cube.by_set(cube.y), 2 * _GROUPS)
     return [*estimates, noise_estimate(noise, signal + noise, cube.y)]
 

@@ -77,7 +77,9 @@ def test_noise_does_not_pass_for_a_morris_effect():
 @pytest.mark.parametrize("design", ["random", "lhs", "qmc"])
 def test_a_space_filling_sample_finds_ishigamis_main_effects_and_totals(design):
     found = measures(lambda r, g: ishigami(r) + 2 * g.normal(size=len(r)), X, design=design, samples=2048, runs=3)
-    assert found.value["total"].to_numpy() == pytest.approx([0.558, 0.442, 0.244, 0], abs=0.03)
+    totals = [0.558, 0.442, 0.244, 0]
+    assert found.value["total"].to_numpy() == pytest.approx(totals, abs=0.05)
+    assert ((found.low["total"] <= totals) & (totals <= found.high["total"])).all()
     assert found.verdict["total"].tolist() == ["effect"] * 3 + ["none detected"]
     found = found.loc["variance_share"]
     truth = np.array([4.346, 6.125, 0, 0, 4]) / 17.845

@@ -21,7 +21,7 @@ from raytune_meta.report.figures.ranks import cliques
 from raytune_meta.report.figures.text import shortened, width_of
 from raytune_meta.report.figures.ticks import limits, number_axis
 from raytune_meta.report.page import charts_of
-from tests.analysis.synthetic import levels, make_study
+from tests.analysis.synthetic import levels, make_study, span
 from tests.report import studies
 
 finite = st.floats(allow_nan=False, allow_infinity=False)
@@ -142,6 +142,13 @@ def test_bars_and_their_lines_are_the_tables_estimates_and_intervals():
         assert labels(drawn[0].yaxis) == rows.parameter.tolist()
         assert bars(ax) == [(0, value, row) for row, value in enumerate(rows.value)]
         assert segments(ax)[:, :, 0].tolist() == rows[["low", "high"]].to_numpy().tolist()
+
+
+def test_total_indices_are_drawn_under_main_effects_with_the_surrogates_fit():
+    data = make_study(lambda r, rng: 10 ** (r.a * r.b), [span("a"), span("b")], design="qmc", samples=32, runs=2)
+    table, (ax,) = analyse(data).tables["sensitivity"].query("problem != 'all'"), panels(data, "sensitivity")
+    assert sorted(end for _, end, _ in bars(ax)) == sorted(table.value)
+    assert [text.get_text() for text in ax.texts] == [f"R² {table.fit.max():.2f}"]
 
 
 def test_errors_are_drawn_as_themselves_on_a_log_axis():

@@ -110,6 +110,8 @@ def _bar_chart(report: ReportData, parts: Parts, names: list[str], measures: lis
     ]
     legend += [marks.Key("seed noise", pale(GREY, 0.7))] * (NOISE in names)
     title, caption = "How much each parameter matters", f"{_described(measures)[1]} Lines span 95 % intervals."
+    if any(not math.isnan(row.fit) for problem in problems for row in parts[problem]):
+        caption += " R² is the cross-validated fit of the surrogate model that gives total indices."
     columns = columns_for(len(panels), 4 if len(panels) <= 12 else 5)
     height = max(len(names) * (ROW + 3 * (len(measures) - 1)), 36)
     return Chart("sensitivity", title, caption, panels, columns, height, legend, omitted=omitted)
@@ -122,6 +124,18 @@ def sensitivity_panel(
     known = [row for row in rows if row.parameter in names and not math.isnan(row.value)]
     known = [row for row in known if row.measure in measures or row.parameter == NOISE]
     ax.set_title(literal(report.title(problem)))
+    if fitted := next((row for row in rows if not math.isnan(row.fit)), None):
+        withheld = ", no totals" * math.isnan(fitted.value)
+        ax.text(
+            1,
+            0,
+            f"R² {max(fitted.fit, 0):.2f}{withheld}",
+            transform=ax.transAxes,
+            ha="right",
+            va="bottom",
+            size=SMALL,
+            color=GREY,
+        )
     if "mu_star" in measures:
         top = np.nanmax([0.0, *(end for row in known for end in (row.value, row.high) if end < np.inf)])
         number_axis(ax, "x", _described(measures)[0], (0, 1.04 * top or 1.0))
