@@ -10,12 +10,12 @@ from scipy.special import chdtrc
 
 from raytune_meta.analysis.cube import ResponseCube
 from raytune_meta.analysis.inference import mean_test
-from raytune_meta.analysis.surrogate import Surrogate
+from raytune_meta.analysis.surrogate import Process, Surrogate
 from raytune_meta.util.arrays import Floats
 
-_LEAST_ACTIVE = 4
+_LEAST_ACTIVE, _MOST_PARTNERS = 4, 3
 _TYPICAL_LOG = np.log(0.4)  # of the closeness in the other factors
-_CLOSE = 0.3  # of the factor's range; fixed, since a width learnt from these runs would favour what is tested
+_CLOSE = 0.2  # of the factor's range; fixed, since a width learnt from these runs would favour what is tested
 
 
 def dependence_test(surrogate: Surrogate, cube: ResponseCube, factors: list[int], share: float) -> tuple[float, Floats]:
@@ -36,7 +36,12 @@ def dependence_test(surrogate: Surrogate, cube: ResponseCube, factors: list[int]
         if len(active := held[is_active[held]]) < _LEAST_ACTIVE:
             continue
         block, means = np.ix_(active, active), weights[active].mean(axis=1)
-        form = _sharpened(others[block]) * _closeness(surrogate.coordinates[np.ix_(active, owners == factors[0])])
+        own, *partners = (
+            _closeness(surrogate.coordinates[np.ix_(active, owners == j)])
+            for j in (factors[0], *_partners(process, factors))
+        )
+        # Close in all the others shows any interaction; close in one at a time shows a pair's from fewer points.
+        form = own * sum(map(_of_unit_size, [_sharpened(others[block]), *([sum(partners)] if partners else [])]))
         agreements.append(form * np.outer(means, means) * (1 - np.eye(len(active))))
         scale = np.mean(np.square(means) / inverse.diagonal()[active])
         spreads.append(scale * inverse[block] @ form)
@@ -57,6 +62,17 @@ def dependence_test(surrogate: Surrogate, cube: ResponseCube, factors: list[int]
     contrast = (directions * np.sqrt(np.maximum(sizes, 0.0))).T  # stands for a row for each point: same products
     df = max(expected**2 / sum(np.vdot(block, block.T) for block in spreads), 1.0)
     return max(p_value, mean_test(contrast, df, rows=int(is_active.sum()))), residuals
+
+
+def _partners(process: Process, left_out: list[int]) -> list[int]:
+    """The other factors along which the response changes fastest."""
+    lengths = process.covariance.length_scales
+    return [j for j in np.argsort(lengths, kind="stable").tolist() if j not in left_out][:_MOST_PARTNERS]
+
+
+def _of_unit_size(closeness: Floats) -> Floats:
+    between_points = np.square(closeness).sum() - np.square(closeness.diagonal()).sum()
+    return closeness / np.sqrt(max(between_points, 1.0))
 
 
 def _sharpened(correlation: Floats) -> Floats:
