@@ -1,6 +1,5 @@
 """Values for users' code, which declares no types: whole numbers in disguise, and text that was meant as a number."""
 
-import contextlib
 import dataclasses
 import re
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ _DIGIT = r"[\d⁰¹²³⁴⁵⁶⁷⁸⁹]"
 _PIECE = rf"{_CALL}|{_DIGIT}|[-+−⁻\s.,;:'^*/()\[\]%×x·_…]|(?<=[\d.])[eEdD](?=.)|(?<= )(?:to|by) "
 _WORDS = r"\.{2,3}|…|[-+]?\.?(?i:inf(?:inity)?|nan)|(?:np\.|math\.)(?:inf|pi|e)|None"
 _NUMERIC = re.compile(rf"(?=.*(?:{_DIGIT}|pi))(?=[-+.(\[\d]|{_CALL})(?:{_PIECE})++[kKMf]?|{_WORDS}")
+_NUMBER = r"(?i)[-+]?((\d+\.?\d*|\.\d+)([ed][-+]?\d+)?|inf(inity)?|nan)"  # Fortran's exponent is D
 _ARITHMETIC = re.compile(r"[\^*×(…]|\.\.")
 _EXACT = 2**53
 _HOW = (
@@ -32,6 +32,7 @@ class Meaning:
     default: Any = None
     is_for_command: bool = False
     doubted: list[str] = field(default_factory=list)
+    _is_among_numbers: bool = False  # where a number in quotes is a contrast, and no habit of the file's writer
 
     @property
     def caveats(self) -> list[str]:
@@ -48,6 +49,7 @@ class Meaning:
             entries = {key: reads.get(canonical(key), lambda same: same)(each) for key, each in node.value.items()}
             return dataclasses.replace(node, value=entries)
         if isinstance(node.value, list):
+            self._is_among_numbers = any(type(item.value) in (int, float) for item in node.value)
             return dataclasses.replace(node, value=list(map(self.of, node.value)))
         return node if node.says("auto") else self.of(node)
 
@@ -77,14 +79,12 @@ class Meaning:
 
     def _question(self, node: Node) -> None:
         text, is_quoted = node.value, node.written is None
-        if self.is_for_command:
-            with contextlib.suppress(ValueError):
-                float(text.lower().replace("_", " ").replace("d", "e"))
-                return  # a program reads that as the number; Fortran's exponent is D
+        is_number = re.fullmatch(_NUMBER, text) is not None
         if self._expects_number and looks_numeric(text) and not is_quoted:
             node.fail(f"`{self.name}` is a number by default, and {node.shown} would reach it as text.\n{_HOW}")
-        is_meant = isinstance(self.default, str) and looks_numeric(self.default)
-        if self._expects_number or (
-            looks_numeric(text) and not is_meant and (not is_quoted or _ARITHMETIC.search(text))
-        ):
+        if is_number and self.is_for_command:
+            return  # it reads the number from text anyway
+        is_suspect = not is_quoted or _ARITHMETIC.search(text) or (is_number and not self._is_among_numbers)
+        is_like_default = isinstance(self.default, str) and looks_numeric(self.default)
+        if self._expects_number or (looks_numeric(text) and is_suspect and not is_like_default):
             self.doubted.append(text)

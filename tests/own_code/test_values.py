@@ -44,8 +44,10 @@ def test_a_mistyped_number_is_refused_or_flagged(text, folder):
         assert f"`{text}` as text" in load(folder, f"fixed:\n  mode: {text}", algorithm).caveats[0]
 
 
-def test_other_text_is_flagged_only_where_the_default_is_a_number(folder):
-    assert not load(folder, "vary: {mode: [fast, 2opt, e1, rand1bin, l2, 3d, '1/2', '1e-3']}").caveats
+def test_names_are_not_flagged_and_numbers_in_quotes_are(folder):
+    assert not load(folder, "vary: {mode: [fast, 2opt, e1, rand1bin, l2, 3d, '1/2', 1, '1']}").caveats
+    assert not load(folder, "fixed: {n: '1000', tol: 1d-8}", "{command: [echo, '{n}', '{tol}']}").caveats
+    assert "`1000` as text" in load(folder, "fixed: {mode: '1000'}").caveats[0]
     assert "its default is the number 0.1" in load(folder, "vary: {step: ['1e-3', best]}").caveats[0]
 
 
