@@ -14,7 +14,6 @@ from raytune_meta.runs.objective import BudgetSpent, Objective, Outcome
 from raytune_meta.runs.relay import Relay, RunOver
 from raytune_meta.runs.stopping import Stopper
 
-OUTSIDE = ("fail", "clip", "allow")
 _ROUNDING = 1e-12  # of the box's scale: a point this far outside is moved to the wall, not refused
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from raytune_meta.errors import suggest
-from raytune_meta.runs.guard import OUTSIDE
 from raytune_meta.spec.nodes import Node
 
 
@@ -49,7 +48,7 @@ ALGORITHM = {
         "choice",
         "For a function: what happens to [points beyond the box](own-code.md#an-algorithm).",
         "fail",
-        choices=OUTSIDE,
+        choices=("fail", "clip", "allow"),
     ),
     "label": Key("text", "What tables and figures call it."),
     "fixed": Key("fixed", "Parameter values for this entry alone."),
