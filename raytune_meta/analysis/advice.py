@@ -2,16 +2,22 @@
 
 import numpy as np
 
-from raytune_meta.analysis.ablation import SURROGATE, VALIDATION
+from raytune_meta.analysis.ablation import RUNS, SURROGATE, VALIDATION
 from raytune_meta.analysis.choice import Choice, Record
 from raytune_meta.analysis.fitting import Part
-from raytune_meta.analysis.gains import STANDARDISED, Gain, amount_text, gain_text
+from raytune_meta.analysis.gains import STANDARDISED, WIN_MARGIN, Gain, amount_text, gain_text
 from raytune_meta.analysis.labels import values_text
 from raytune_meta.analysis.recommendation import Recommendation
 from raytune_meta.analysis.wording import apart, counted, listing, percent, problem_name, rounded
+from raytune_meta.designs import design_of
 
 ESSENTIAL, SERIOUS, USEFUL, DETAIL = 40, 30, 20, 10  # weights of parts
 _NOTABLE_RATE = 0.1  # a change in the share of runs that succeed
+_MOST = 0.75  # of a gain
+_BASELINES = {
+    SURROGATE: "a model's estimate for the default, which was not run",
+    VALIDATION: "the default on fresh seeds",
+}
 
 
 def setting(each: Recommendation) -> Part:
@@ -20,130 +26,131 @@ def setting(each: Recommendation) -> Part:
         return Part([f"{label}."], ESSENTIAL + 9)
     if each.is_default:
         return Part([f"{label} with its default, {text}.", f"{label} with its default values."], ESSENTIAL)
-    return Part([f"{label} with {text}.", f"{label} with the values in tables/recommendation.csv."], ESSENTIAL + 9)
+    # Nothing speaks for a change whose gain may be luck.
+    end = ", or keep its default." if each.gain.low <= 0 <= each.gain.high else "."
+    forms = [f"{label} with {values}{end}" for values in (text, "the values in tables/recommendation.csv")]
+    return Part(forms, ESSENTIAL + 9)
 
 
 def certainty(each: Recommendation) -> list[Part]:
     """Which other configurations are not significantly worse, and how much better one of them could be."""
-    choice, others = each.choice, len(each.choice.worse) - 1
+    choice, board, others = each.choice, each.choice.board, len(each.choice.worse) - 1
     if not others or each.gain.source == VALIDATION:
         return [Part([f"{each.note.capitalize()}."], SERIOUS)] if each.is_default and each.note else []
-    if not choice.board.varies.any():
+    if not board.varies.any():
         return [Part(["Every run tied, so these runs favour no configuration."], ESSENTIAL)]
-    if choice.board.seeds < 2:
-        return [Part(["With one run each, its lead may be luck."], ESSENTIAL)]
-    if not choice.board.shows_scatter:
-        return [Part(["Nearly all runs tied, so its lead may be luck."], ESSENTIAL)]
+    if not board.shows_scatter:
+        why = "With one run each," if board.seeds < 2 else "Nearly all runs tied, so"
+        return [Part([f"{why} its lead may be luck."], ESSENTIAL)]
     if not len(rivals := choice.rivals):
-        return [
-            Part(
-                ["The other configuration is worse." if others == 1 else f"All {others:,} others are worse.", ""],
-                USEFUL,
-            )
-        ]
-    verb = "is" if len(rivals) == 1 else "are"
-    forms = [f"{len(rivals):,} of the {counted(others, 'other')} {verb} not significantly worse."]
-    if len(rivals) <= 3:
+        who = "The other configuration is" if others == 1 else f"All {others:,} other configurations are"
+        return [Part([f"{who} worse{' overall' * (len(board.problems) > 1)}.", ""], USEFUL)]
+
+    if len(rivals) == others:
+        forms = ["No other configuration is significantly worse."]
+    else:
+        verb = "is" if len(rivals) == 1 else "are"
+        forms = [f"{len(rivals):,} of the {others:,} other configurations {verb} not significantly worse."]
+    if len(rivals) <= 3 and len(rivals) < others:
         names = [values_text(each.algorithm, each.values_of(rival)) for rival in rivals]
         forms.insert(0, f"Not significantly worse: {'; '.join(names)}.")
-    return [Part(forms, SERIOUS), *could_be_better(choice)]
+    sampled = not design_of(board.scored.data.info).lists_levels  # then better points lie between those drawn
+    return [Part(forms, SERIOUS), *([] if sampled else at_stake(choice))]
 
 
-def could_be_better(choice: Choice) -> list[Part]:
-    if not choice.shortfall > 0:
+def at_stake(choice: Choice) -> list[Part]:
+    """How much better than the chosen one its rivals could be."""
+    if np.isnan(choice.shortfall):
         return []
-    amount = amount_text(choice.board.measure, choice.shortfall)
-    return [Part([f"The true best may beat it by up to {amount}.", ""], USEFUL)]
+    who = "That one" if len(choice.rivals) == 1 else "The best of them"
+    claim = f"may beat it by up to {amount_text(choice.board.measure, choice.shortfall)}"
+    return [Part([f"{who} {claim if choice.shortfall else 'is unlikely to be better, though'}.", ""], USEFUL)]
 
 
 def gain(each: Recommendation) -> list[Part]:
     """Its gain over the default or, failing that, its result."""
     choice, found = each.choice, each.gain
     if each.is_default or not choice.board.varies.any():
-        return [
-            Part(["nothing tried beats the default." if each.is_default else "none in these runs."], ESSENTIAL),
-            *result(each),
-        ]
+        text = "nothing tried was shown to beat the default." if each.is_default else "none in these runs."
+        return [Part([text], ESSENTIAL), *result(each)]
     if np.isnan(found.value):
         why = "the default was not run" if each.default is not None else "a parameter declares no default"
         return [Part([f"unknown, since {why}."], ESSENTIAL), *result(each)]
-    against = {
-        SURROGATE: "a model's estimate for the default, which was not run",
-        VALIDATION: "the default on fresh seeds",
-    }
-    opening = f"against {against.get(found.source, 'the default')}, {gain_text(found)}"
-    parts = [Part([f"{opening}{_averaged(choice, found)}.", f"{opening}."], ESSENTIAL)]
-    if not found.low > 0:
-        parts.append(Part(["That may be luck, so the default is as safe a choice.", "That may be luck."], ESSENTIAL))
+    opening = f"against {_BASELINES.get(found.source, 'the default')}, {gain_text(found)}"
+    parts = [Part([f"{opening}{tail}." for tail in (spread_of(choice, found), "")], ESSENTIAL)]
+    if found.value < 0 and found.source == RUNS:
+        parts.append(Part(["It leads only when each problem has an equal say."], ESSENTIAL))
+    elif not found.low > 0:
+        parts.append(Part(["That may be luck."], ESSENTIAL))
     if each.default_at is not None:
-        parts += against_other(choice, each.default_at)
+        parts += against_other(choice, each.default_at, found.measure)
     if each.test_gain:
         parts.append(Part([f"On the test problems, {gain_text(each.test_gain)}."], SERIOUS))
     return parts
 
 
-def against_other(choice: Choice, other: int) -> list[Part]:
-    """The change in the success rate or, where the gain has no everyday unit, the medians on one problem."""
-    mine, theirs = (choice.record(at) for at in (choice.chosen, other))
-    if abs(mine.solved - theirs.solved) >= _NOTABLE_RATE * mine.runs:
-        rates = [percent(record.solved / record.runs) for record in (mine, theirs)]
-        return [Part([f"It reaches the optimum in {rates[0]} of runs, against {rates[1]}.", ""], USEFUL + 2)]
-    board = choice.board
-    if board.measure not in (STANDARDISED, "value"):
-        return []
-    leads = board.weights * (np.median(board.response[:, other], 1) - np.median(board.response[:, choice.chosen], 1))
-    problem = board.problems[int(leads.argmax())]
-    medians = _medians(choice, problem, choice.chosen, other)
-    where = f" on {problem_name(board.scored.data.info, problem)}" * (len(board.problems) > 1)
-    return (
-        [Part([f"Its median {medians[0]}{where} is {medians[1]}, against {medians[2]}.", ""], USEFUL + 2)]
-        if medians
-        else []
-    )
-
-
-def result(each: Recommendation) -> list[Part]:
-    """What its runs gave, beside the middle configuration if there are several."""
-    choice, record = each.choice, each.record
-    board, count = choice.board, len(choice.worse)
-    middle = int(np.argsort(board.scores.mean(axis=1), kind="stable")[count // 2])
-    forms = []
-    if len(board.problems) == 1 and (medians := _medians(choice, board.problems[0], choice.chosen, middle)):
-        beside = f", against {medians[2]} for the middle configuration" * (medians[1] != medians[2])
-        forms.append(f"Its median {medians[0]} is {medians[1]}{beside}.")
-    elif middle != choice.chosen and board.varies.any() and (lead := choice.gaps.mean[middle]) > 0:
-        forms.append(f"In these runs it beat the middle configuration by {amount_text(board.measure, lead)}.")
-    if record.solved or (not forms and board.measure == "log_error"):
-        forms.append(f"It reaches the optimum in {record.solved:,} of {counted(record.runs, 'run')}.")
-    return [Part([text, ""], USEFUL + 2) for text in forms]
-
-
-def weaknesses(each: Recommendation) -> list[Part]:
-    """Where it fails, and on which problems it loses."""
-    sweep, parts = each.choice.board.scored.data.info, []
-    if text := _unusable(each.record):
-        default = None if each.default_at is None or each.is_default else each.choice.record(each.default_at)
-        beside = f" (the default: {default.failed + default.infeasible:,})" if default else ""
-        parts.append(Part([f"It {text}{beside}.", f"It {text}."], ESSENTIAL))
-    beaten = [] if each.gain.source == VALIDATION else [p for p in each.choice.beaten_on() if p not in each.loses_on]
-    for opening, problems, weight in (
-        ("The default beats it", each.loses_on, ESSENTIAL),
-        ("Another configuration beats it", beaten, SERIOUS),
-    ):
-        if problems:
-            parts.append(Part(on_problems(opening, [problem_name(sweep, problem) for problem in problems]), weight))
-    return parts
-
-
-def on_problems(opening: str, names: list[str]) -> list[str]:
-    return [f"{opening} on {listing(names, 4)}.", f"{opening} on {counted(len(names), 'problem')}."]
-
-
-def _averaged(choice: Choice, found: Gain) -> str:
+def spread_of(choice: Choice, found: Gain) -> str:
+    """What a gain is the mean of, to follow its size."""
     problems = len(choice.board.problems)
     if problems < 2 or found.measure != choice.board.measure:
         return ""
     return f", {'in the geometric mean' if found.measure == 'log_error' else 'on average'} over {problems} problems"
+
+
+def against_other(choice: Choice, other: int, measure: str = "") -> list[Part]:
+    """What a mean gain in this measure leaves unsaid: where it comes from, failures, success rates or medians."""
+    board, (mine, theirs) = choice.board, (choice.record(at) for at in (choice.chosen, other))
+    parts, several = [], len(board.problems) > 1
+    gains = board.weights * ((board.response[:, other] - board.response[:, choice.chosen]) / board.seeds).sum(axis=1)
+    problem = board.problems[int(gains.argmax())]
+    name = problem_name(board.scored.data.info, problem)
+    if len(board.problems) > 2 and gains.max() > _MOST * gains.sum() > 0 and choice.worse[other]:
+        parts.append(Part([f"Most of that comes from {name}.", ""], USEFUL + 4))
+    if (_unusable(mine) or _unusable(theirs)) and measure != WIN_MARGIN:
+        parts.append(Part(["In that, runs with no feasible result count as worse than any other.", ""], SERIOUS))
+    if abs(mine.solved - theirs.solved) >= _NOTABLE_RATE * mine.runs:
+        rates = [percent(record.solved / record.runs) for record in (mine, theirs)]
+        parts.append(Part([f"It reaches the optimum in {rates[0]} of runs, against {rates[1]}.", ""], USEFUL + 2))
+    elif board.measure in (STANDARDISED, "value") and (medians := _medians(choice, problem, choice.chosen, other)):
+        text = f"Its median {medians[0]}{f' on {name}' * several} is {medians[1]}, against {medians[2]}."
+        parts += [Part([text, ""], USEFUL + 2)] * (medians[1] != medians[2])
+    return parts
+
+
+def result(each: Recommendation) -> list[Part]:
+    """What its runs gave, beside the configuration of middle rank if there are several."""
+    choice, record = each.choice, each.record
+    board, count = choice.board, len(choice.worse)
+    middle = int(np.argsort(board.scores.mean(axis=1), kind="stable")[count // 2])
+    other = "the other configuration" if count == 2 else "the middle-ranked configuration"
+    texts, several = [], len(board.problems) > 1
+    if several and board.measure != STANDARDISED and (lead := choice.gaps.mean[middle]) > 0:
+        texts.append(f"In these runs it beat {other} by {amount_text(board.measure, lead)}.")
+    elif medians := _medians(choice, board.problems[0], choice.chosen, middle):
+        where = f" on {problem_name(board.scored.data.info, board.problems[0])}" * several
+        beside = f", against {medians[2]} for {other}" * (medians[1] != medians[2])
+        texts.append(f"Its median {medians[0]}{where} is {medians[1]}{beside}.")
+    if record.solved:
+        texts.append(f"It reaches the optimum in {record.solved:,} of {counted(record.runs, 'run')}.")
+    return [Part([text, ""], USEFUL + 2) for text in texts]
+
+
+def weaknesses(each: Recommendation) -> list[Part]:
+    """Where it fails, and on which problems it loses."""
+    choice, parts = each.choice, []
+    if text := _unusable(each.record):
+        default = None if each.default_at is None or each.is_default else choice.record(each.default_at)
+        beside = f" (the default: {default.failed + default.infeasible:,})" if default else ""
+        parts.append(Part([f"It {text}{beside}.", f"It {text}."], ESSENTIAL))
+    beaten = [] if each.gain.source == VALIDATION else [p for p in choice.beaten_on() if p not in each.loses_on]
+    parts += on_problems("The default beats it", choice, each.loses_on, ESSENTIAL)
+    return parts + on_problems("Another configuration beats it", choice, beaten, SERIOUS)
+
+
+def on_problems(opening: str, choice: Choice, problems: list[int], weight: int) -> list[Part]:
+    if not (names := [problem_name(choice.board.scored.data.info, problem) for problem in problems]):
+        return []
+    return [Part([f"{opening} on {where}." for where in (listing(names, 4), counted(len(names), "problem"))], weight)]
 
 
 def _unusable(record: Record) -> str:

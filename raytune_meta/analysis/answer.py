@@ -5,16 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis import advice
+from raytune_meta.analysis import advice, contest
 from raytune_meta.analysis.advice import DETAIL, ESSENTIAL, SERIOUS, USEFUL
-from raytune_meta.analysis.choice import Choice
 from raytune_meta.analysis.evidence import Evidence
 from raytune_meta.analysis.findings import Statement
 from raytune_meta.analysis.fitting import Part, fit
-from raytune_meta.analysis.gains import gain_text
 from raytune_meta.analysis.next_steps import edges_that_count, next_steps, serious
 from raytune_meta.analysis.recommendation import Recommendation
-from raytune_meta.analysis.wording import counted, listing, problem_name
+from raytune_meta.analysis.wording import counted, listing
 
 _LINES = 11  # and one more for the report's path
 
@@ -27,13 +25,14 @@ def answer_statements(
     if best is None or not best.has_a_result:
         paragraphs = _no_answer(evidence, statements)
     else:
-        use = [advice.setting(best)]
+        use, gain = [advice.setting(best)], advice.gain(best) if best.algorithm.factors else []
         if evidence.contest:
-            use += _among_algorithms(*evidence.contest, tables.get("ranks"))
-        steps = list(next_steps(evidence, best, statements))[:2]
+            use += contest.doubts(*evidence.contest, tables.get("ranks"))
+            (use if gain else gain).extend(contest.lead(*evidence.contest))
+        steps = next_steps(evidence, best, statements)[:2]
         paragraphs = {
             "Use": use + advice.certainty(best) + advice.weaknesses(best) + _edges(evidence, best),
-            **({"Gain": advice.gain(best)} if best.algorithm.factors else {"Result": advice.result(best)}),
+            "Gain" if gain else "Result": gain or advice.result(best),
             "Matters": _matters(evidence, best),
             "Runs": _runs(evidence),
             "Caution": _cautions(statements, best),
@@ -78,47 +77,6 @@ def _no_answer(evidence: Evidence, statements: Sequence[Statement]) -> dict[str,
         "Caution": _cautions(statements, None),
         "Next": [Part([f"{step}."], ESSENTIAL)],
     }
-
-
-def _among_algorithms(choice: Choice, entrants: list[Recommendation], ranks: pd.DataFrame | None) -> list[Part]:
-    board, labels = choice.board, [each.algorithm.label for each in entrants]
-    if not board.varies.any():
-        return [Part(["But every run tied, so these runs favour no algorithm."], ESSENTIAL)]
-    if board.seeds < 2:
-        return [Part(["With one run each, its lead over the other algorithms may be luck."], ESSENTIAL)]
-    order = [at for at in np.argsort(board.scores.mean(axis=1), kind="stable").tolist() if at != choice.chosen]
-    parts = []
-    if rivals := [labels[at] for at in choice.rivals]:
-        verb = "is" if len(rivals) == 1 else "are"
-        forms = [
-            f"{names} {verb} not significantly worse." for names in (listing(rivals, 4), counted(len(rivals), "other"))
-        ]
-        parts.append(Part([f"But {form}" for form in forms], ESSENTIAL))
-    if beaten := [at for at in order if choice.worse[at]]:
-        other, where = beaten[0], f" over these {len(board.problems)} problems" * (len(board.problems) > 1)
-        who = f"{labels[other]}" + " at its best" * bool(entrants[other].algorithm.factors)
-        who = who if len(beaten) == 1 else f"{len(beaten)} others; against the nearest, {who}"
-        size = gain_text(choice.gain_over(other))
-        forms = [
-            f"It beats {who}{':' if len(beaten) == 1 else ','} {size}{where}.",
-            f"It beats {counted(len(beaten), 'other algorithm')}.",
-        ]
-        parts += [Part(forms, SERIOUS + 1), *advice.against_other(choice, other)]
-    if problems := [problem_name(board.scored.data.info, problem) for problem in choice.beaten_on()]:
-        parts.append(Part(advice.on_problems("Another algorithm beats it", problems), SERIOUS))
-    if ranks is not None and ranks["contender"].isin(labels).all() and not any(each.values for each in entrants):
-        leaders = ranks["contender"][ranks["rank"] == 1].tolist()
-        if labels[choice.chosen] not in leaders:
-            parts.append(
-                Part(
-                    [
-                        f"By mean rank, which ignores the size of a lead, {leaders[0]} is first.",
-                        f"By mean rank, {leaders[0]} is first.",
-                    ],
-                    SERIOUS,
-                )
-            )
-    return parts
 
 
 def _edges(evidence: Evidence, best: Recommendation) -> list[Part]:
@@ -178,8 +136,11 @@ def _runs(evidence: Evidence) -> list[Part]:
     if questions := evidence.open_questions:
         forms = [f"{seeds}, the most allowed, left undecided {what}." for what in (listing(questions), questions[0])]
         return [Part(forms, ESSENTIAL)]
-    what = "decide this" if evidence.design.lists_levels else "show what these points can"
-    return [Part([f"{seeds} were enough to {what}.", ""], USEFUL + 3)]
+    if evidence.design.lists_levels:
+        return [Part([f"{seeds} were enough to decide this.", ""], USEFUL + 3)]
+    if any(ranked.undecided for ranked in evidence.importance.values()):
+        return [Part([f"{seeds}; more seeds would not decide the rest, but more `samples` may."], SERIOUS)]
+    return [Part([f"{seeds} were enough to decide which parameters matter.", ""], USEFUL + 3)]
 
 
 def _cautions(statements: Sequence[Statement], best: Recommendation | None) -> list[Part]:
@@ -187,9 +148,8 @@ def _cautions(statements: Sequence[Statement], best: Recommendation | None) -> l
     briefs = [statement.brief for statement in serious(statements, best)]
     if not briefs:
         return []
-    forms = [
-        "; ".join(briefs[:shown])
-        + (f"; see {counted(len(briefs) - shown, 'more caveat')}." if shown < len(briefs) else ".")
-        for shown in range(min(len(briefs), 4), 0, -1)
-    ]
+    forms = []
+    for shown in range(len(briefs), 0, -1):
+        more = [f"see {counted(len(briefs) - shown, 'more caveat')}"] * (shown < len(briefs))
+        forms.append("; ".join([*briefs[:shown], *more]) + ".")
     return [Part([*forms, f"read the {counted(len(briefs), 'serious caveat')} first."], ESSENTIAL + 5)]

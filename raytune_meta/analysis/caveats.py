@@ -89,7 +89,7 @@ def methods(
         pooled = ", with each problem scaled to the same variance" * (len(scales) > 1)
         sentences.append(
             f"The recommended configuration has the best mean response{pooled}. It is compared with the others by "
-            "paired t tests with moderated variances and Bonferroni's correction, and the lower limit of its gain "
+            "paired t tests with moderated variances, corrected for all pairs, and the lower limit of its gain "
             "allows for its selection."
         )
     return tuple(sentences)

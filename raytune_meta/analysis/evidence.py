@@ -28,7 +28,7 @@ from raytune_meta.model import SweepData
 from raytune_meta.scoring.response import responses
 
 _BEST_CONFIGURATION, _BEST_ALGORITHM = "which configuration is best", "which algorithm is best"
-_PARAMETERS, _MEAN, _BIAS = "which parameters matter", "the mean result", "whether there is a centre bias"
+_PARAMETERS, _MEAN, _BIAS = "which parameters matter", "how good it is on average", "whether there is a centre bias"
 _MISS = 0.05  # the chance that an interval misses the truth, over all looks
 _QUIET = 0.1  # the seeds' part of the variance between a sample's means, below which only more points would help
 

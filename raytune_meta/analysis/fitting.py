@@ -58,7 +58,7 @@ def _ever_shorter(part: Part) -> Part:
 
 def _continued(text: str) -> str:
     """Some sentences can open a paragraph or follow another."""
-    return f"i{text[1:]}" if text.startswith(("It ", "Its ")) else text
+    return text[0].lower() + text[1:] if text.startswith(("It ", "Its ", "Against ")) else text
 
 
 def _height(text: str) -> int:

@@ -10,38 +10,42 @@ from raytune_meta.analysis.labels import values_text
 from raytune_meta.analysis.recommendation import Recommendation
 from raytune_meta.analysis.wording import listing
 
-_AUTO = "set `runs: auto`"
+_AUTO, _KEEP = "set `runs: auto`", "keep the default, or vary other parameters"
 
 
-def next_steps(evidence: Evidence, best: Recommendation, statements: Sequence[Statement]) -> Iterator[list[str]]:
+def next_steps(evidence: Evidence, best: Recommendation, statements: Sequence[Statement]) -> list[list[str]]:
     """Each step in ever shorter forms, starting with a verb and without a full stop. There is always at least one."""
-    yield from ([statement.mend] for statement in serious(statements, best) if statement.mend)
+    steps = [[statement.mend] for statement in serious(statements, best) if statement.mend]
+    if 2 * best.record.infeasible > best.record.runs:
+        steps.append(["raise the budget, or check the constraints"])
     board = evidence.contest[0].board if evidence.contest else best.choice.board
     if not board.varies.any() and board.rows.shape[1] > 1:
         if best.record.solved and board.measure != "aocc":
-            yield ["compare speeds with `analysis: {response: aocc}`, or lower the budget"]
+            steps.append(["compare speeds with `analysis: {response: aocc}`, or lower the budget"])
         else:
-            yield ["try other problems or wider ranges, on which the runs differ"]
+            steps.append(["try other problems or wider ranges, on which the runs differ"])
     elif evidence.design.tunes:
-        yield from _after_tuning(best, statements)
+        steps += _after_tuning(best, statements)
+    elif not evidence.contest and _nothing_matters(evidence, best):
+        steps.append([_KEEP if best.default is not None else "take any of these values, and vary other parameters"])
     else:
-        yield from _more_runs(evidence, best)
-        yield from _more_values(evidence, best)
-        yield from _measure_the_gain(evidence, best)
-    yield from ([statement.mend] for statement in statements if statement.topic == "hint" and statement.mend)
+        steps += [*_more_runs(evidence, best), *_more_values(evidence, best), *_measure_the_gain(evidence, best)]
+    hints = [[statement.mend] for statement in statements if statement.topic == "hint" and statement.mend]
+    return (steps or [_when_all_is_settled(best)]) + hints
+
+
+def _nothing_matters(evidence: Evidence, best: Recommendation) -> bool:
+    ranked = evidence.importance.get(best.algorithm.label)
+    asks_for_less = evidence.asked.analysis.margin is not None and evidence.open_questions
+    return ranked is not None and not (ranked.matter or ranked.undecided or best.gain.low > 0 or asks_for_less)
+
+
+def _when_all_is_settled(best: Recommendation) -> list[str]:
     if not best.algorithm.factors:
-        yield [f"list some of {best.algorithm.label}'s parameters under `vary`, to see whether it can do better"]
-    elif best.default is not None and not _is_worth_a_change(evidence, best):
-        yield ["keep the default, or vary other parameters"]
-    else:
-        yield ["put these values under `fixed`, and check them on other problems", "put these values under `fixed`"]
-
-
-def _is_worth_a_change(evidence: Evidence, best: Recommendation) -> bool:
-    """Whether it was shown to beat the default or, where that is unknown, whether anything matters."""
-    if np.isnan(best.gain.value):
-        return bool((ranked := evidence.importance.get(best.algorithm.label)) and ranked.matter)
-    return best.gain.low > 0
+        return [f"list some of {best.algorithm.label}'s parameters under `vary`, to see whether it can do better"]
+    if best.is_default or best.gain.low <= 0:
+        return [_KEEP]
+    return ["put these values under `fixed`, and check them on other problems", "put these values under `fixed`"]
 
 
 def serious(statements: Sequence[Statement], best: Recommendation | None) -> list[Statement]:

@@ -7,13 +7,14 @@ Hsu's (1984) multiple comparisons with the best, by paired t tests and Bonferron
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
 from raytune_meta.util.arrays import Flags, Floats
 
-# Both are calibrated by `benchmarks.calibration.recommendation`.
+# The first two are calibrated by `benchmarks.calibration.recommendation`.
 _PRIOR_SEEDS = 4  # the weight of the other configurations' scatter
 _REPEATED = 0.4  # a share of runs
+_MOST_FOR_BONFERRONI = 40
 
 
 class Gaps(NamedTuple):
@@ -31,9 +32,19 @@ class Gaps(NamedTuple):
             return np.minimum(-stdtrit(distinct, tail)[index] * self.error, 1e308)
 
     def worse(self, significance: float, candidates: int = 0) -> Flags:
-        """Which are significantly worse. The data chose, so every ordered pair of the candidates counts as a test."""
+        """Which are significantly worse. The data chose, so every ordered pair of the candidates counts as a test.
+
+        Among very many, hardly any test would survive that. Benjamini and Hochberg's step-up rule then takes its
+        place: it still seldom calls the true best worse, or any at all if all are equal.
+        """
         count = max(candidates, len(self.mean), 2)
-        return self.mean > self.reach(significance / (count * (count - 1)))
+        level = significance / (count * (count - 1))
+        if len(self.mean) > _MOST_FOR_BONFERRONI:
+            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+                p_values = np.sort(stdtr(self.df, -self.mean / self.error))
+            passing = np.flatnonzero(p_values <= level * np.arange(1, len(p_values) + 1))
+            level *= 1 + passing.max(initial=0)
+        return self.mean > self.reach(level)
 
     def leads(self, significance: float) -> Floats:
         """By how much each could be better than the chosen one. For the true best, this fails with the given chance."""

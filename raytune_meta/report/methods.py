@@ -98,9 +98,9 @@ def _runs(data: SweepData) -> str:
     total = f"{done:,} of {planned_text(data)} so far" if is_unfinished(data) else f"{done:,} in all"
     return (
         f"{who} had {'up to ' * (sweep.auto_runs and is_unfinished(data))}"
-        f"{counted(seeds, 'fresh run' if tuning else 'run')}{budget} on each problem ({total}). {spent}{' ' * bool(spent)}"
-        f"A run's seed was derived from the master seed {sweep.seed}, the problem and the run's number."
-    )
+        f"{counted(seeds, 'fresh run' if tuning else 'run')}{budget} on each problem ({total}). "
+        f"A run's seed was derived from the master seed {sweep.seed}, the problem and the run's number. {spent}"
+    ).rstrip()
 
 
 def _stopping(data: SweepData) -> str:

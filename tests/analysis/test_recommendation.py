@@ -39,7 +39,7 @@ def test_the_best_cell_is_recommended_and_not_each_best_value():
     assert row.gain == pytest.approx(np.mean(paired), abs=1e-3)
     assert (row.low, row.high) == pytest.approx(paired, abs=0.03)
     assert (row.not_worse, row.shortfall, row.edge) == (0, 0, "a, b")
-    assert "Use: algo with a=1.0, b=3.0. All 8 others are worse." in answer(findings)
+    assert "Use: algo with a=1.0, b=3.0. All 8 other configurations are worse." in answer(findings)
     assert "times smaller (95% interval" in answer(findings)
 
 
@@ -63,9 +63,9 @@ def test_a_conditional_parameter_changes_with_its_switch():
 def test_the_best_of_many_equals_is_seldom_credited_with_a_gain_or_called_better():
     rng, allowed, naive, worse = np.random.default_rng(1), 0, 0, 0
     for _ in range(300):
-        scores = rng.normal(size=(40, 10))
+        scores = rng.normal(size=(50, 10))
         gaps = gaps_behind(scores, int(scores[1:].mean(axis=1).argmin()) + 1)
-        allowed += gain_interval(gaps, 0, 39, 0.05)[1] > 0
+        allowed += gain_interval(gaps, 0, 49, 0.05)[1] > 0
         naive += gain_interval(gaps, 0, 1, 0.05)[1] > 0
         worse += gaps.worse(0.05).any()
     assert (allowed <= 12, worse <= 21, naive > 45) == (True, True, True)
