@@ -20,7 +20,7 @@ from raytune_meta.usercode import watch
 from raytune_meta.usercode.bundle import Bundle
 from raytune_meta.usercode.describe import Description
 from raytune_meta.usercode.hashing import content_hash
-from raytune_meta.usercode.imports import is_library, module_files, with_siblings
+from raytune_meta.usercode.imports import home_of, is_library, module_files, with_siblings
 from raytune_meta.usercode.modules import Modules, is_taken
 from raytune_meta.util.fingerprint import digest
 
@@ -60,7 +60,7 @@ class _Installed(UserFunction):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _InFile(UserFunction):
     file: Path
-    module: str | None  # its dotted name, when it was named as one and may use relative imports
+    module: str | None  # its dotted name, when it was named as one or imports from its own package
     bundle: Bundle
 
     def load(self) -> Callable[..., Any]:
@@ -194,7 +194,8 @@ def _find(place: str, name: str, folder: Path, files: Bundle | None, shared: dic
         file = (folder / Path(place.replace("\\", "/")).expanduser()).resolve()
         if not file.is_file():
             raise InputError(f"There is no file {file}.\nPaths are relative to the sweep file.")
-        root, module, sources = file.parent, None, [file]
+        root, module = home_of(file)
+        sources = list(module_files(root, module)) if module else [file]
     else:
         root, module, sources = folder, place, list(module_files(folder, place))
         if not sources:
@@ -219,7 +220,8 @@ def _find(place: str, name: str, folder: Path, files: Bundle | None, shared: dic
     }
     modules = shared.setdefault((root, bundle.fingerprint), Modules(root, bundle, files))
     identity = digest(name), code, digest(file.name, name, bundle.fingerprint)
-    return _InFile(name, f"{module or file}:{name}", modules, files, *identity, file=file, module=module, bundle=bundle)
+    reference = f"{place if place == module else file}:{name}"
+    return _InFile(name, reference, modules, files, *identity, file=file, module=module, bundle=bundle)
 
 
 def _member(module: ModuleType, name: str) -> Callable[..., Any]:

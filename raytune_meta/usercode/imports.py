@@ -44,6 +44,18 @@ def with_siblings(file: Path, root: Path) -> set[Path]:
     return reached
 
 
+def home_of(file: Path) -> tuple[Path, str | None]:
+    """The folder that a file's imports start from, and its dotted name if it imports from a package that holds it."""
+    root = next(folder for folder in file.parents if not (folder / "__init__.py").is_file() or folder == folder.parent)
+    parts = file.relative_to(root).with_suffix("").parts
+    own_package = rf"(?m)^\s*(from\s+\.|(from|import)\s+{re.escape(parts[0])}\b)"
+    can_be_named = len(parts) > 1 and all(map(str.isidentifier, parts)) and not is_library(file)
+    is_hidden = any(module_files(file.parent, parts[0]))  # the name means the file beside it
+    if can_be_named and not is_hidden and re.search(own_package, file.read_text(errors="replace")):
+        return root, ".".join(parts).removesuffix(".__init__")
+    return file.parent, None
+
+
 def module_files(folder: Path, dotted_name: str) -> Iterator[Path]:
     """The files that importing a name from a folder runs: each package's `__init__`, then the module."""
     for part in filter(None, dotted_name.split(".")):

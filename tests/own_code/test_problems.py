@@ -207,6 +207,17 @@ def test_a_built_in_problem_takes_x0_too(folder):
     assert rm.minimize(rm.get_problem("sphere", 2), "pso", x0=[3, 4], evaluations=1).fun == 25
 
 
+def test_a_file_may_import_from_the_package_that_holds_it(folder):
+    write(folder / "clone/published/__init__.py", "")
+    write(folder / "clone/published/shared.py", "VALUE = 7")
+    write(folder / "clone/published/costs/__init__.py", "")
+    write(folder / "clone/published/costs/flat.py", "from published.shared import VALUE\ndef cost(x): return VALUE")
+    sweep = {"algorithm": "pso", "problem": OWN | {"function": "clone/published/costs/flat.py:cost"}, "runs": 1}
+    assert execute(sweep, "out", "budget.evaluations=5").runs["best_value"][0] == 7
+    write(folder / "clone/published/shared.py", "VALUE = 8")
+    assert execute(folder / "out/sweep.yaml", "out").runs["best_value"][0] == 8
+
+
 def test_whatever_decides_results_is_in_the_key(folder):
     changes = [{}, {"noisy": True}, {"integrality": True}, {"integrality": [0, 1]}, {"x0": [0, 0]}, {"x0": [0, 1]}]
     changes += [
