@@ -150,14 +150,14 @@ def as_given(function: Callable[..., Any]) -> _Live:
     name = getattr(named, "__name__", type(named).__name__).strip("<>")
     file = getattr(getattr(named, "__code__", None), "co_filename", "")
     reference = f"{Path(file).absolute() if file.endswith('.py') else getattr(named, '__module__', '__main__')}:{name}"
-    return _Live(name, reference, Modules(None), function=function)
+    return _Live(name, reference, Modules(), function=function)
 
 
 def from_callable(function: Callable[..., Any], files: Bundle | None = None, role: str = "function") -> UserFunction:
     """`role` tells the parts of one problem's functions apart."""
     description = Description(function, role)
     described = {"code": description.parts, "own_modules": tuple(description.own_modules), "role": role}
-    return replace(as_given(function), modules=Modules(None, files=files), files=files, **described)  # type: ignore[arg-type]
+    return replace(as_given(function), modules=Modules(files=files), files=files, **described)  # type: ignore[arg-type]
 
 
 def from_reference(
@@ -203,13 +203,14 @@ def _find(place: str, name: str, folder: Path, files: Bundle | None, shared: dic
             if is_library(origin := getattr(imported, "__file__", None)):
                 version = getattr(sys.modules[place.partition(".")[0]], "__version__", "")
                 source = Bundle.of(Path(origin).parent, [Path(origin)]).fingerprint if origin else ""
-                key, modules = digest(place, name, str(version), source), Modules(None, files=files)
+                key, modules = digest(place, name, str(version), source), Modules(files=files)
                 return _Installed(name, f"{place}:{name}", modules, files, key, key_in_0_1=key, module=place)
             path = Path(str(origin)).resolve()
             root = path.parents[place.count(".") + (path.name == "__init__.py")]
             sources = list(module_files(root, place))
         file = sources[-1]
-    own = {path: path.read_bytes() for source in sources for path in with_siblings(source, root)}
+    folders = [root] if place == module else [root, file.parent]  # a file named by its path sees those beside it
+    own = {path: path.read_bytes() for folder in folders for each in sources for path in with_siblings(each, folder)}
     bundle = Bundle.of(root, [*own, *(files.root / each for each in files.files)] if files else own)
     others = [data for path, data in own.items() if path != file]
     code = {
@@ -218,7 +219,7 @@ def _find(place: str, name: str, folder: Path, files: Bundle | None, shared: dic
         )
         for path, data in own.items()
     }
-    modules = shared.setdefault((root, bundle.fingerprint), Modules(root, bundle, files))
+    modules = shared.setdefault((*folders, bundle.fingerprint), Modules(folders, bundle, files))
     identity = digest(name), code, digest(file.name, name, bundle.fingerprint)
     reference = f"{place if place == module else file}:{name}"
     return _InFile(name, reference, modules, files, *identity, file=file, module=module, bundle=bundle)

@@ -32,13 +32,13 @@ class SourceLoader(SourceFileLoader):
 class Modules:
     """The modules that some functions share. It is also the finder that `import` asks while they run."""
 
-    def __init__(self, folder: Path | None, bundle: Bundle | None = None, files: Bundle | None = None) -> None:
-        """`bundle` holds sources under `folder`. With `files`, the code runs in the folder that they are relative to.
+    def __init__(self, folders: Sequence[Path] = (), bundle: Bundle | None = None, files: Bundle | None = None) -> None:
+        """`bundle` holds sources under `folders`. With `files`, the code runs in the folder that they are relative to.
 
-        Without a folder the code is a live object, which keeps the process's modules and takes its path along.
+        Without folders the code is a live object, which keeps the process's modules and takes its path along.
         """
-        self._folder, self._bundle, self._files = folder, bundle, files
-        self._search = [] if folder else [os.path.abspath(each) for each in sys.path if not is_library(each)]  # noqa: PTH100
+        self._folders, self._bundle, self._files = list(dict.fromkeys(folders)), bundle, files
+        self._search = [] if folders else [os.path.abspath(each) for each in sys.path if not is_library(each)]  # noqa: PTH100
         self._forget()
 
     def _forget(self) -> None:
@@ -50,7 +50,7 @@ class Modules:
         self._is_active = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("_folder", "_bundle", "_files", "_search")}
+        return {name: getattr(self, name) for name in ("_folders", "_bundle", "_files", "_search")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -104,12 +104,17 @@ class Modules:
     def _prepare(self) -> set[str]:
         """Sets the path, and gives the names under which the process or another sweep may have other modules."""
         importlib.invalidate_caches()
-        if self._folder is None or self._bundle is None:
+        if self._bundle is None:
             self._back = [entry for entry in self._search if entry not in sys.path]
             return set()
-        self._front = [str(self._bundle.locate(self._folder))]
-        paths = (self._bundle.root / name for name in self._bundle.files if name.endswith(".py"))
-        parts = [path.relative_to(self._folder).with_suffix("").parts for path in paths if self._folder in path.parents]
+        self._front = [str(self._bundle.locate(folder)) for folder in self._folders]
+        paths = [self._bundle.root / name for name in self._bundle.files if name.endswith(".py")]
+        parts = [
+            path.relative_to(top).with_suffix("").parts
+            for top in self._folders
+            for path in paths
+            if top in path.parents
+        ]
         names = {".".join(path[:end]).removesuffix(".__init__") for path in parts for end in range(1, len(path) + 1)}
         names = {name for name in names if not is_taken(name.partition(".")[0])}
         for name, module in list(sys.modules.items()):

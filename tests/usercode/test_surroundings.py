@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import raytune_meta as rm
+from raytune_meta.store.folder import Folder
 from tests.support import execute, write
 
 MODEL = """
@@ -73,3 +74,23 @@ def test_a_process_that_has_run_out_of_memory_is_replaced(tmp_path):
     write(tmp_path / "leak.py", source)
     sweep = {"algorithm": "de", "problem": problem("leak.py:cost"), "budget": {"evaluations": 1}, "base": tmp_path}
     assert execute(sweep | {"runs": 4, "timeout": 60}, tmp_path / "out").runs["status"].tolist() == ["ok"] * 4
+
+
+def test_a_file_in_a_package_imports_both_from_that_package_and_from_beside_it(tmp_path):
+    write(tmp_path / "pack/__init__.py", "")
+    write(tmp_path / "pack/tens.py", "K = 20")
+    write(tmp_path / "pack/ones.py", "K = 3")
+    write(tmp_path / "pack/model.py", "import ones\nfrom pack import tens\ndef cost(x): return tens.K + ones.K")
+    sweep = {"algorithm": "de", "problem": problem("pack/model.py:cost"), "budget": {"evaluations": 1}}
+    assert set(execute(sweep | {"base": tmp_path}, tmp_path / "out").runs["best_value"]) == {23}
+
+
+def test_a_package_installed_into_a_folder_is_a_library_and_a_file_beside_it_is_not(tmp_path, monkeypatch):
+    write(tmp_path / "vendor/tool-1.dist-info/RECORD", "tool/__init__.py,,")
+    write(tmp_path / "vendor/tool/__init__.py", "K = 1")
+    write(tmp_path / "vendor/mine.py", "K = 2")
+    write(tmp_path / "model.py", "def cost(x):\n    import tool, mine\n    return tool.K + mine.K")
+    monkeypatch.syspath_prepend(tmp_path / "vendor")
+    sweep = {"algorithm": "de", "problem": problem("model.py:cost"), "budget": {"evaluations": 1}, "base": tmp_path}
+    assert set(execute(sweep, tmp_path / "out").runs["best_value"]) == {3}
+    assert list(Folder(tmp_path / "out").read_code_record().versions[-1].reads) == ["file:vendor/mine.py"]
