@@ -1,6 +1,6 @@
 """How close do total indices from 400 runs come to the truth, beside `sobol`'s from 7,168 and Optuna's fANOVA?
 
-    python -m benchmarks.total_indices [--sweeps 8] [--first-seed 100] [--algorithms csa pso de]
+    python -m benchmarks.total_indices [--sweeps 5] [--first-seed 100] [--algorithms csa pso de]
 
 Each algorithm varies all its parameters over their default ranges, on a shifted problem in 10 dimensions with 3,000
 evaluations. The reference shares no run and no estimator's code with the contenders. fANOVA needs scikit-learn. Runs
@@ -17,8 +17,9 @@ import pandas as pd
 from scipy.stats import qmc
 
 from benchmarks.calibration.bank import CACHE
+from benchmarks.calibration.real import examine
 from raytune_meta.algorithms import load_algorithm
-from raytune_meta.analysis import analyse
+from raytune_meta.analysis.sensitivity import sensitivity_table
 from raytune_meta.designs.base import values_at
 from raytune_meta.model import ProblemInfo
 from raytune_meta.problems import load_problem, make_ref
@@ -30,6 +31,7 @@ from tests.analysis.synthetic import make_study
 PROBLEMS = {"csa": "rastrigin", "pso": "rosenbrock", "de": "ackley"}
 BASE_POINTS = 2048  # of the reference
 SOBOL_RUNS = 7168
+TREES = 8  # of fANOVA; its default of 64 takes minutes for each of DE's sweeps
 
 
 @functools.cache
@@ -86,8 +88,7 @@ def sweep(algorithm, design, samples, runs, seed):
 
 
 def ours(data):
-    table = analyse(data).tables["sensitivity"]
-    return table[(table.measure == "total") & (table.problem != "all")]
+    return sensitivity_table(data.info, examine(data)[0]).query("measure == 'total'")
 
 
 def fanova(data):
@@ -106,7 +107,7 @@ def fanova(data):
         value = float(log_error(runs.error).mean())
         study.add_trial(optuna.trial.create_trial(params=values[0], distributions=space, value=value))
     with warnings.catch_warnings(action="ignore"):
-        evaluator = optuna.importance.FanovaImportanceEvaluator(seed=0)
+        evaluator = optuna.importance.FanovaImportanceEvaluator(n_trees=TREES, seed=0)
     found = optuna.importance.get_param_importances(study, evaluator=evaluator)
     return np.array([found[name] for name in space])
 
@@ -131,21 +132,23 @@ def compare(algorithm, seeds):
                 "withheld": found.value.isna().any(),
                 "matter": (found.verdict == "effect").sum(),
             }
-            yield score(f"{design}, {size}", found.value.fillna(0).to_numpy(), **more)
+            if found.value.isna().any():  # withheld indices have no error, and are counted apart
+                more |= dict.fromkeys(["error", "top 3", "covered"], np.nan)
+            yield score(f"{design}, {size}", found.value.to_numpy(), **more)
             if runs == 1:
                 yield score(f"fANOVA, {size}", fanova(data))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--sweeps", type=int, default=8)
+    parser.add_argument("--sweeps", type=int, default=5)
     parser.add_argument("--first-seed", type=int, default=100, help="the method was chosen on seeds below 100")
     parser.add_argument("--algorithms", nargs="+", choices=PROBLEMS, default=list(PROBLEMS))
     arguments = parser.parse_args()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.sweeps)
     rows = pd.DataFrame([row for algorithm in arguments.algorithms for row in compare(algorithm, seeds)])
-    groups = rows.astype({"withheld": float}).groupby(["algorithm", "contender"], sort=False)
+    groups = rows.astype({"withheld": float, "top 3": float}).groupby(["algorithm", "contender"], sort=False)
     table = groups.mean()
     table.insert(1, "+-", groups["error"].sem())
     print(table.round(3).to_string())

@@ -41,7 +41,8 @@ def dependence_test(surrogate: Surrogate, cube: ResponseCube, factors: list[int]
             for j in (factors[0], *_partners(process, factors))
         )
         # Close in all the others shows any interaction; close in one at a time shows a pair's from fewer points.
-        form = own * sum(map(_of_unit_size, [_sharpened(others[block]), *([sum(partners)] if partners else [])]))
+        in_one = sum(partners, np.zeros_like(own))
+        form = own * (_of_unit_size(_sharpened(others[block])) + _of_unit_size(in_one))
         agreements.append(form * np.outer(means, means) * (1 - np.eye(len(active))))
         scale = np.mean(np.square(means) / inverse.diagonal()[active])
         spreads.append(scale * inverse[block] @ form)
