@@ -7,6 +7,7 @@ import pandas as pd
 
 from raytune_meta.analysis import advice, contest
 from raytune_meta.analysis.advice import DETAIL, ESSENTIAL, SERIOUS, USEFUL
+from raytune_meta.analysis.effects import NOTABLE_SHARE
 from raytune_meta.analysis.evidence import Evidence
 from raytune_meta.analysis.findings import Statement
 from raytune_meta.analysis.fitting import Part, fit
@@ -136,11 +137,13 @@ def _runs(evidence: Evidence) -> list[Part]:
     if questions := evidence.open_questions:
         forms = [f"{seeds}, the most allowed, left undecided {what}." for what in (listing(questions), questions[0])]
         return [Part(forms, ESSENTIAL)]
+    if not any(ranked.undecided for ranked in evidence.importance.values()):
+        what = "this" if evidence.design.lists_levels else "which parameters matter"
+        return [Part([f"{seeds} were enough to decide {what}.", ""], USEFUL + 3)]
     if evidence.design.lists_levels:
-        return [Part([f"{seeds} were enough to decide this.", ""], USEFUL + 3)]
-    if any(ranked.undecided for ranked in evidence.importance.values()):
-        return [Part([f"{seeds}; more seeds would not decide the rest, but more `samples` may."], SERIOUS)]
-    return [Part([f"{seeds} were enough to decide which parameters matter.", ""], USEFUL + 3)]
+        rest = f"an undecided parameter explains at most {NOTABLE_SHARE:.0%} of the variance"
+        return [Part([f"{seeds} were enough to choose; {rest}.", ""], USEFUL + 3)]
+    return [Part([f"{seeds}; for the undecided parameters, more `samples` would help more than seeds."], SERIOUS)]
 
 
 def _cautions(statements: Sequence[Statement], best: Recommendation | None) -> list[Part]:

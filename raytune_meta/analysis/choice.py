@@ -12,8 +12,8 @@ from raytune_meta.analysis.scoreboard import Scoreboard
 from raytune_meta.analysis.selection import Gaps, gain_interval, gaps_behind, repeats_results
 from raytune_meta.util.arrays import Flags, Ints
 
-# Of one run's standard deviation. A configuration that is this much better wins 59 % of duels between single runs.
-_CLOSE_ENOUGH = 1 / 3
+# Of one run's standard deviation. A configuration that is this much better wins 61 % of duels between single runs.
+_CLOSE_ENOUGH = 0.4
 _TIED_SEEDS = 30  # after so many ties, under 10 % of runs can end otherwise (the rule of three)
 
 
@@ -61,7 +61,7 @@ class Choice:
     @property
     def decided(self) -> bool:
         """Whether no other configuration can be better by enough to matter."""
-        return self.board.seeds >= _TIED_SEEDS if np.isnan(self.shortfall) else self.shortfall <= self._tolerance
+        return self.board.seeds >= _TIED_SEEDS if np.isnan(self.shortfall) else self.shortfall <= self.tolerance
 
     @property
     def mean_is_known(self) -> bool:
@@ -69,10 +69,10 @@ class Choice:
         seeds = self.board.seeds
         if not self.board.shows_scatter:
             return seeds >= _TIED_SEEDS
-        return bool(-stdtrit(seeds - 1, self.miss / 2) * self.gaps.noise / np.sqrt(seeds) <= self._tolerance)
+        return bool(-stdtrit(seeds - 1, self.miss / 2) * self.gaps.noise / np.sqrt(seeds) <= self.tolerance)
 
     @property
-    def _tolerance(self) -> float:
+    def tolerance(self) -> float:
         """The user's margin. Where none was given, also anything that is small beside the scatter of runs."""
         margin = float(self.board.weights @ self.board.margins)
         given = self.board.scored.data.info.analysis.margin is not None

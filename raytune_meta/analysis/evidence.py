@@ -11,24 +11,27 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from raytune_meta.analysis.ablation import RUNS
 from raytune_meta.analysis.centre_bias import UNDECIDED, centre_bias
 from raytune_meta.analysis.choice import Choice
+from raytune_meta.analysis.effects import NOTABLE_SHARE, ProblemEffects
 from raytune_meta.analysis.findings import ALL, Statement
 from raytune_meta.analysis.importance import Importance, importance
 from raytune_meta.analysis.recommendation import Recommendation, between_algorithms, recommend
 from raytune_meta.analysis.reference import without_reference
 from raytune_meta.analysis.run_index import index_runs
 from raytune_meta.analysis.scoreboard import Scored
-from raytune_meta.analysis.sensitivity import ProblemEffects, find_sensitivity
+from raytune_meta.analysis.sensitivity import find_sensitivity
 from raytune_meta.analysis.tuned import recommend_tuned, validation_rows
 from raytune_meta.analysis.tuning import analyse_tuning
 from raytune_meta.designs import design_of
 from raytune_meta.designs.sequential import looks
-from raytune_meta.model import SweepData
+from raytune_meta.model import AlgorithmInfo, SweepData
 from raytune_meta.scoring.response import responses
 
 _BEST_CONFIGURATION, _BEST_ALGORITHM = "which configuration is best", "which algorithm is best"
 _PARAMETERS, _MEAN, _BIAS = "which parameters matter", "how good it is on average", "whether there is a centre bias"
+_DEFAULT = "whether it beats the default"
 _MISS = 0.05  # the chance that an interval misses the truth, over all looks
 _QUIET = 0.1  # the seeds' part of the variance between a sample's means, below which only more points would help
 
@@ -106,14 +109,22 @@ class Evidence:
         choice, board = each.choice, each.choice.board
         if not each.algorithm.factors:
             return [] if choice.mean_is_known or len(self.asked.algorithms) > 1 else [_MEAN]
-        ranked = self.importance.get(each.algorithm.label)
-        parameters = [_PARAMETERS] * bool(ranked and ranked.undecided)
+        gain = each.gain
+        default = [_DEFAULT] * bool(gain.source == RUNS and gain.low <= 0 and gain.value > choice.tolerance)
+        parameters = [_PARAMETERS] * self._may_hide_an_effect(each.algorithm)
         if self.design.lists_levels:
-            return [_BEST_CONFIGURATION] * (not choice.decided) + parameters
+            return [_BEST_CONFIGURATION] * (not choice.decided) + default + parameters
         # A sample is there to show what matters; its best point is only the best of those drawn.
         scores = board.scores - board.scores.mean(axis=0)
         noise = scores.var(axis=1, ddof=1).mean() / board.seeds if board.seeds > 1 else np.inf
-        return parameters if noise > _QUIET * scores.mean(axis=1).var() else []
+        return parameters * bool(noise > _QUIET * scores.mean(axis=1).var()) + default
+
+    def _may_hide_an_effect(self, algorithm: AlgorithmInfo) -> bool:
+        """Whether an undecided parameter may exceed the user's margin or else a notable share of the variance."""
+        if not (ranked := self.importance.get(algorithm.label)) or self.asked.analysis.margin is not None:
+            return bool(ranked and ranked.undecided)
+        pooled = next(e for e in self.effects if e.pooled and self.asked.algorithms[e.algorithm] is algorithm)
+        return not all(pooled.estimate(name).most_share <= NOTABLE_SHARE for name in ranked.undecided)
 
 
 def is_decided(data: SweepData) -> bool:
