@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 
 from raytune_meta.analysis import advice, contest
@@ -92,7 +91,7 @@ def _edges(evidence: Evidence, best: Recommendation) -> list[Part]:
 
 def _matters(evidence: Evidence, best: Recommendation) -> list[Part]:
     if evidence.design.tunes:
-        return _sources_of_gain(best)
+        return [Part(["a tuning does not measure this; `design: qmc` does.", ""], DETAIL)]
     if (ranked := evidence.importance.get(best.algorithm.label)) is None:
         return []
 
@@ -113,19 +112,6 @@ def _matters(evidence: Evidence, best: Recommendation) -> list[Part]:
 
 def _names(names: list[str], most: int) -> str:
     return ", ".join(names) if len(names) <= most else listing(names, most)
-
-
-def _sources_of_gain(best: Recommendation) -> list[Part]:
-    """A tuning measures no sensitivity, so this names the steps of the ablation that hold most of the gain."""
-    steps = best.steps
-    if len(steps) < 2 or np.isnan(steps[0].gain) or not (best.gain.low > 0 and steps[-1].total > 0):
-        return []
-    count = next(at for at, step in enumerate(steps, 1) if step.total >= 0.9 * steps[-1].total)
-    names = [step.parameter for step in steps[:count]]
-    order = ", in this order" * (count > 1)
-    return [
-        Part([f"by a model of the tuning runs, most of the gain comes from {_names(names, 5)}{order}.", ""], USEFUL + 3)
-    ]
 
 
 def _runs(evidence: Evidence) -> list[Part]:

@@ -60,8 +60,9 @@ def compare(data: SweepData, run_index: RunIndex, response: Floats) -> tuple[dic
             text = f"{problem_name(sweep, problem)}: {outcome}"
             info, few = sweep.problems[problem], len(contenders.problems) <= MOST_HEADLINES
             statements.append(Statement("comparison", text, problem=info.label, dim=info.dim, headline=few))
-    if len(contenders.problems) > 1:
-        statements.append(Statement("comparison", _overall(tables, contenders, significance)))
+    if len(contenders.problems) > 1:  # among one algorithm's configurations, the recommendation says more
+        text = _overall(tables, contenders, significance)
+        statements.append(Statement("comparison", text, headline=len(sweep.algorithms) > 1))
     if contenders.averaged:
         text = (
             "In these tests, each algorithm is compared by its average over the configurations tried, not by its best."

@@ -16,7 +16,7 @@ from raytune_meta.util.arrays import Ints
 
 _STEP_NOTES = {
     "": "the configurations along the path were not all run, so the order and the steps' gains are unknown",
-    SURROGATE: "predicted, so the total can differ from the recommendation's gain",
+    SURROGATE: "predicted by a surrogate, so the gains are rough and the order may be wrong",
 }
 
 
