@@ -28,7 +28,8 @@ def answer_statements(
         use, gain = [advice.setting(best)], advice.gain(best) if best.algorithm.factors else []
         if evidence.contest:
             use += contest.doubts(*evidence.contest, tables.get("ranks"))
-            (use if gain else gain).extend(contest.lead(*evidence.contest))
+            lead = contest.lead(*evidence.contest)
+            use, gain = (use + lead[:1], gain) if gain else (use, lead)
         steps = next_steps(evidence, best, statements)[:2]
         paragraphs = {
             "Use": use + advice.certainty(best) + advice.weaknesses(best) + _edges(evidence, best),

@@ -53,7 +53,7 @@ def caveats(entries: Sequence[algorithms.Entry], sweep: SweepInfo, given: Sequen
         has_its_own = _sets(info, "x0") or "x0" in entry.algorithm.defaults(())
         if (has_its_own or not entry.algorithm.takes_x0) and any(each.x0 for each in given):
             found.append(f"`{info.label}` does not start from the problem's `x0`. Give it an argument `x0` for that.")
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys([*found, *_without_effect(entries, sweep)]))
 
 
 def check_size(algorithm: Algorithm, values: Values, dim: int) -> None:
@@ -86,8 +86,8 @@ def notes(entries: Sequence[algorithms.Entry], sweep: SweepInfo) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def warnings(entries: Sequence[algorithms.Entry], sweep: SweepInfo) -> list[str]:
-    found = _unequal_evaluations(entries, sweep)
+def _without_effect(entries: Sequence[algorithms.Entry], sweep: SweepInfo) -> list[str]:
+    found = []
     constrained = any(problem.constrained for problem in sweep.problems)
     for entry, info in zip(entries, sweep.algorithms, strict=True):
         for factor in info.factors:
@@ -96,10 +96,11 @@ def warnings(entries: Sequence[algorithms.Entry], sweep: SweepInfo) -> list[str]
         given = {*info.fixed, *(factor.name for factor in info.factors)}
         if "penalty" in given - entry.algorithm.parameters.keys() and "constraint_handling" not in given:
             found.append("`penalty` does nothing without `constraint_handling: penalty`.")
-    return list(dict.fromkeys(found))
+    return found
 
 
-def _unequal_evaluations(entries: Sequence[algorithms.Entry], sweep: SweepInfo) -> list[str]:
+def warnings(entries: Sequence[algorithms.Entry], sweep: SweepInfo) -> list[str]:
+    """Unequal spending that can be foreseen. The findings have their own caveat, from what the runs really spent."""
     spent: dict[str, tuple[int, int]] = {}
     dim = max(problem.dim for problem in sweep.problems)
     for entry, info in zip(entries, sweep.algorithms, strict=True):

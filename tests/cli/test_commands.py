@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import pandas as pd
@@ -97,3 +98,12 @@ def test_quick_answers_import_nothing_slow(small, arguments, unwanted):
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "argparse" in imported
     assert not imported & unwanted
+
+
+def test_the_output_ends_with_a_short_answer_that_keeps_the_warnings(cli, small):
+    done = cli("sweep", small, "--workers", 0, "--set", "vary.penalty=[1.0, 2.0]", "--set", "problems=f1")
+    answer = done.out.rpartition("\n\n")[2].splitlines()
+    assert (answer[0].startswith("Use: csa with"), answer[-1].startswith("Report: ")) == (True, True)
+    assert sum(len(textwrap.wrap(line, 80)) for line in answer) <= 12
+    assert any(line.startswith("Caution: ") and "does nothing" in line for line in answer)
+    assert "does nothing" in Path("results/small/report.html").read_text(encoding="utf-8")
