@@ -43,7 +43,8 @@ def certainty(each: Recommendation) -> list[Part]:
         why = "With one run each," if board.seeds < 2 else "Nearly all runs tied, so"
         return [Part([f"{why} its lead may be luck."], ESSENTIAL)]
     if not len(rivals := choice.rivals):
-        who = "The other configuration is" if others == 1 else f"All {others:,} other configurations are"
+        few = {1: "The other configuration is", 2: "Both other configurations are"}
+        who = few.get(others, f"All {others:,} other configurations are")
         return [Part([f"{who} worse{' overall' * (len(board.problems) > 1)}.", ""], USEFUL)]
 
     if len(rivals) == others:

@@ -113,7 +113,10 @@ def _measure_the_gain(evidence: Evidence, best: Recommendation) -> Iterator[list
 
 
 def _after_tuning(best: Recommendation, statements: Sequence[Statement]) -> Iterator[list[str]]:
-    if best.is_default or not best.gain.low > 0:
+    if np.isnan(best.gain.low):
+        yield ["set `runs` to 30, which validates the winner without tuning again"]
+        return
+    if best.is_default or best.gain.low <= 0:
         yield ["keep the default, or tune again with a larger `total_runs`"]
         return
     yield ["use best.yaml, which holds these values in full"]
