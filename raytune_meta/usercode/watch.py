@@ -65,10 +65,11 @@ def observing(inputs: Inputs) -> Iterator[None]:
 def note(path: str | Path, *, for_writing: bool = False, of_problem: bool = False) -> None:
     """Marks a file, which need not exist yet, as used by the code under observation."""
     name = os.path.abspath(path)  # noqa: PTH100 (it also removes `..`)
-    if _observers and (known := _observers[-1].get(name)) is None:
-        _observers[-1][name] = _Note(stamp_of(Path(name)), for_writing, of_problem)
-    elif _observers and for_writing and known is not None:
-        _observers[-1][name] = known._replace(for_writing=True)
+    for notes in _observers[-1:]:  # a copy, since the run may end while another thread is here
+        if (known := notes.get(name)) is None:
+            notes[name] = _Note(stamp_of(Path(name)), for_writing, of_problem)
+        elif for_writing:
+            notes[name] = known._replace(for_writing=True)
 
 
 def note_compiled(path: str) -> None:
