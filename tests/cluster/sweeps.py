@@ -30,9 +30,9 @@ from pathlib import Path
 
 
 def dawdle():
-    """For as long as the file `pace` in the user's home says, if there is one."""
-    with contextlib.suppress(FileNotFoundError, ValueError):
-        time.sleep(float((Path.home() / "pace").read_text()))
+    """A millisecond for each byte of `pace` in the user's home. Opening that file would make it an input."""
+    with contextlib.suppress(FileNotFoundError):
+        time.sleep((Path.home() / "pace").stat().st_size / 1000)
 ''',
 }
 GRID = {
@@ -55,7 +55,7 @@ def write_sweep(folder, name="study", **changes):
 
 def set_pace(hosts, seconds):
     for host in hosts:
-        host.write("pace", str(seconds))
+        host.write("pace", "." * round(1000 * seconds))
 
 
 def stored(out):
