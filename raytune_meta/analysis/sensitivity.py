@@ -230,6 +230,10 @@ def _carry_to_totals(effects: ProblemEffects, significance: float) -> None:
             total = total._replace(value=np.nan, low=0.0, high=1.0, note=NO_SIGNAL)
         elif total.low > 0 and total.p_value > 0.05:
             total = total._replace(low=0.0)
+        # A surrogate gives every parameter a little of the noise, but only others' main effects keep a total below 1.
+        others = [e.p_value for e in estimates if e.measure == "variance_share" and e.parameter != total.parameter]
+        if total.fit > 0 and total.high < 1 and not any(p_value <= 0.05 for p_value in others):
+            total = total._replace(high=1.0)
         effects.estimates[row] = total
 
 
