@@ -48,7 +48,9 @@ def certainty(each: Recommendation) -> list[Part]:
         return [Part([f"{who} worse{' overall' * (len(board.problems) > 1)}.", ""], USEFUL)]
 
     if len(rivals) == others:
-        forms = ["No other configuration is significantly worse."]
+        forms = [
+            f"{'No other configuration is' if others > 1 else 'The other configuration is not'} significantly worse."
+        ]
     else:
         verb = "is" if len(rivals) == 1 else "are"
         forms = [f"{len(rivals):,} of the {others:,} other configurations {verb} not significantly worse."]

@@ -69,7 +69,8 @@ def _more_runs(evidence: Evidence, best: Recommendation) -> Iterator[list[str]]:
         yield ["set `analysis.margin` to the least difference that would matter to you, or raise `runs.max`"]
         return
     step = f"{_AUTO} to decide {questions[0]}" + " and to measure the gain" * _gain_is_unmeasured(best)
-    yield [f"{step} (raising `runs` until something shows invites false findings)", step, _AUTO]
+    why = " (raising `runs` until something shows invites false findings)" * bool(best.values or evidence.contest)
+    yield [step + why, step, _AUTO]
 
 
 def _more_values(evidence: Evidence, best: Recommendation) -> Iterator[list[str]]:
