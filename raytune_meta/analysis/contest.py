@@ -43,7 +43,7 @@ def lead(choice: Choice, entrants: list[Recommendation]) -> list[Part]:
     who = algorithm.label + " at its best" * bool(algorithm.factors)
     sizes = [gain_text(gain) + tail for tail in (spread_of(choice, gain), "")]
     if not beaten and gain.value == 0:
-        return [Part([f"None: it ties with the runner-up, {who}.", ""], USEFUL)]
+        return [Part([f"It ties with the runner-up, {who}.", ""], USEFUL)]
     if not beaten:
         return [Part([*(f"Against the runner-up, {who}, {size}." for size in sizes), ""], USEFUL)]
     # Small but steady leads on many problems need not show in a mean of errors.
