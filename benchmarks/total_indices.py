@@ -19,7 +19,7 @@ from scipy.stats import qmc
 from benchmarks.calibration.bank import CACHE
 from benchmarks.calibration.real import examine
 from raytune_meta.algorithms import load_algorithm
-from raytune_meta.analysis.sensitivity import sensitivity_table
+from raytune_meta.analysis.sensitivity.find import sensitivity_table
 from raytune_meta.designs.base import values_at
 from raytune_meta.model import ProblemInfo
 from raytune_meta.problems import load_problem, make_ref

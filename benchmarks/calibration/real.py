@@ -5,7 +5,7 @@ import pandas as pd
 
 from benchmarks.calibration.bank import Bank
 from raytune_meta.analysis.run_index import index_runs
-from raytune_meta.analysis.sensitivity import find_sensitivity, levels_table, sensitivity_table
+from raytune_meta.analysis.sensitivity.find import find_sensitivity, levels_table, sensitivity_table
 from raytune_meta.scoring.response import responses
 
 COLUMNS = ["false effects", "real found", "covers share", "covers total", "covers noise", "covers level", "zero width"]

@@ -17,7 +17,7 @@ import pandas as pd
 
 from benchmarks.calibration.bank import Bank
 from benchmarks.calibration.scenarios import SCENARIOS
-from raytune_meta.analysis.evidence import Evidence
+from raytune_meta.analysis.answer.evidence import Evidence
 from raytune_meta.designs.sequential import looks
 
 _MOST_RUNS = 500  # as `runs: auto`

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.calibration.real import examine
-from raytune_meta.analysis.sensitivity import sensitivity_table
+from raytune_meta.analysis.sensitivity.find import sensitivity_table
 from raytune_meta.model import ProblemInfo
 from tests.analysis.synthetic import levels, make_study, span
 

@@ -4,14 +4,14 @@ import dataclasses
 
 import numpy as np
 
-from raytune_meta.analysis.answer import answer_statements, recommendation_statements
+from raytune_meta.analysis.answer.compose import answer_statements, recommendation_statements
+from raytune_meta.analysis.answer.evidence import Evidence, is_decided
+from raytune_meta.analysis.answer.tables import recommendation_tables
 from raytune_meta.analysis.caveats import caveats, methods
 from raytune_meta.analysis.comparison import compare
-from raytune_meta.analysis.evidence import Evidence, is_decided
 from raytune_meta.analysis.findings import Findings, Statement
-from raytune_meta.analysis.recommendation_tables import recommendation_tables
-from raytune_meta.analysis.sensitivity import levels_table, sensitivity_table
-from raytune_meta.analysis.sentences import sensitivity_statements
+from raytune_meta.analysis.sensitivity.find import levels_table, sensitivity_table
+from raytune_meta.analysis.sensitivity.sentences import sensitivity_statements
 from raytune_meta.analysis.summary import success_table, summarise
 from raytune_meta.model import SweepData
 

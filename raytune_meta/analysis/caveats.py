@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from raytune_meta.analysis.effects import ProblemEffects
-from raytune_meta.analysis.estimators import ESTIMATORS
+from raytune_meta.analysis.answer.scoreboard import Scored
 from raytune_meta.analysis.findings import Statement
-from raytune_meta.analysis.scoreboard import Scored
+from raytune_meta.analysis.sensitivity.effects import ProblemEffects
+from raytune_meta.analysis.sensitivity.estimators import ESTIMATORS
 from raytune_meta.analysis.spending import spending_caveats
 from raytune_meta.analysis.wording import counted, listing, problem_name
 from raytune_meta.designs import DESIGNS, design_of

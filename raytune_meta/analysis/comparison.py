@@ -13,7 +13,7 @@ from raytune_meta.analysis.inference import holm
 from raytune_meta.analysis.labels import configurations, contender_label
 from raytune_meta.analysis.rank_tests import critical_difference, friedman, rank_sum, signed_rank
 from raytune_meta.analysis.run_index import RunIndex, table
-from raytune_meta.analysis.sentences import MOST_HEADLINES
+from raytune_meta.analysis.sensitivity.sentences import MOST_HEADLINES
 from raytune_meta.analysis.wording import counted, listing, p_text, problem_name
 from raytune_meta.designs import design_of
 from raytune_meta.model import SweepData, SweepInfo

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from raytune_meta.analysis.answer.scoreboard import Scored
 from raytune_meta.analysis.findings import Statement
 from raytune_meta.analysis.run_index import RunIndex, index_runs
-from raytune_meta.analysis.scoreboard import Scored
 from raytune_meta.analysis.wording import listing, percent, problem_name
 from raytune_meta.model import AlgorithmInfo, SweepData
 from raytune_meta.util.arrays import Floats, Ints, floats, rows_by

@@ -25,8 +25,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from raytune_meta.analysis.answer.gains import WIN_MARGIN, Gain, gain_text
 from raytune_meta.analysis.findings import ALL, BETTER, NOT_TOLD_APART, WORSE, Statement
-from raytune_meta.analysis.gains import WIN_MARGIN, Gain, gain_text
 from raytune_meta.analysis.inference import holm, mean_test
 from raytune_meta.analysis.jackknife import t_quantile
 from raytune_meta.analysis.labels import values_in

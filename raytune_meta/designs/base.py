@@ -50,7 +50,9 @@ class Design:
     lists_levels = False  # runs listed values of each parameter, instead of sampling ranges
     has_centre = False  # varies one parameter at a time around a central configuration
     covers_pairs = True  # its points spread over the plane of any two parameters
-    estimator: str | None = "additive_fit"  # a key of `analysis.estimators.ESTIMATORS`; None for no sensitivity
+    estimator: str | None = (
+        "additive_fit"  # a key of `analysis.sensitivity.estimators.ESTIMATORS`; None for no sensitivity
+    )
     set_noun = ("point", "points")  # what `samples` counts
     sentence = "The design was {kind}{size}."  # the template of `methods_sentence`
 

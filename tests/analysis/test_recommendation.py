@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from raytune_meta.analysis import analyse
-from raytune_meta.analysis.selection import gain_interval, gaps_behind
+from raytune_meta.analysis.answer.selection import gain_interval, gaps_behind
 from raytune_meta.model import AlgorithmInfo, ProblemInfo
 from tests.analysis.synthetic import SPHERE, levels, make_study, span
 

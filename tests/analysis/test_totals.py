@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from raytune_meta.analysis import analyse
-from raytune_meta.analysis.importance import importance
 from raytune_meta.analysis.run_index import index_runs
-from raytune_meta.analysis.sensitivity import find_sensitivity
+from raytune_meta.analysis.sensitivity.find import find_sensitivity
+from raytune_meta.analysis.sensitivity.importance import importance
 from raytune_meta.model import Factor, ProblemInfo
 from raytune_meta.scoring.response import responses
 from tests.analysis.synthetic import levels, make_study, span

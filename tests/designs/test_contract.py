@@ -8,7 +8,7 @@ import pytest
 
 import raytune_meta as rm
 from raytune_meta.analysis import analyse
-from raytune_meta.analysis.estimators import ESTIMATORS
+from raytune_meta.analysis.sensitivity.estimators import ESTIMATORS
 from raytune_meta.designs import DESIGNS, design_of
 from raytune_meta.designs.base import Design, Point, values_at
 from raytune_meta.model import AlgorithmInfo, DesignSettings, Factor, ProblemInfo, SweepInfo

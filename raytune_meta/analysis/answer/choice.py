@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from raytune_meta.analysis.gains import Gain
-from raytune_meta.analysis.scoreboard import Scoreboard
-from raytune_meta.analysis.selection import Gaps, gain_interval, gaps_behind, repeats_results
+from raytune_meta.analysis.answer.gains import Gain
+from raytune_meta.analysis.answer.scoreboard import Scoreboard
+from raytune_meta.analysis.answer.selection import Gaps, gain_interval, gaps_behind, repeats_results
 from raytune_meta.util.arrays import Flags, Ints
 
 # Of one run's standard deviation. A configuration that is this much better wins 61 % of duels between single runs.

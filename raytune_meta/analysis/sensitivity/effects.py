@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from raytune_meta.analysis.cube import Estimate
-from raytune_meta.analysis.factorial import dependants
 from raytune_meta.analysis.findings import NOISE
-from raytune_meta.analysis.levels import Levels
-from raytune_meta.analysis.resolution import difference, unseen, values_of
+from raytune_meta.analysis.sensitivity.cube import Estimate
+from raytune_meta.analysis.sensitivity.factorial import dependants
+from raytune_meta.analysis.sensitivity.levels import Levels
+from raytune_meta.analysis.sensitivity.resolution import difference, unseen, values_of
 from raytune_meta.model import Factor
 from raytune_meta.util.arrays import Floats
 

@@ -6,9 +6,9 @@ Their products are taken across different seeds here, which removes the noise an
 
 import numpy as np
 
-from raytune_meta.analysis.cube import NO_SIGNAL, Estimate, ResponseCube, noise_estimate, signal_and_noise
 from raytune_meta.analysis.inference import effect_test, mean_test, rows_above_zero, simes
 from raytune_meta.analysis.jackknife import cross, plain_interval, point_mean, ratio, seed_mean, share_interval
+from raytune_meta.analysis.sensitivity.cube import NO_SIGNAL, Estimate, ResponseCube, noise_estimate, signal_and_noise
 from raytune_meta.util.arrays import Floats, floats
 
 LEAST_SETS = 4

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from raytune_meta.analysis.cube import Estimate, ResponseCube
 from raytune_meta.analysis.findings import NOISE
+from raytune_meta.analysis.sensitivity.cube import Estimate, ResponseCube
 from raytune_meta.model import Factor
 
 BELOW_MARGIN = "the differences are within the margin"

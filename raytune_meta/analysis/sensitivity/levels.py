@@ -8,10 +8,10 @@ import pandas as pd
 from scipy.special import chdtrc, stdtrit
 
 from raytune_meta.analysis.binning import bin_values
-from raytune_meta.analysis.cube import ResponseCube
-from raytune_meta.analysis.factorial import cell_means
 from raytune_meta.analysis.inference import NEGLIGIBLE, above_zero, holm, rows_above_zero, simes
-from raytune_meta.analysis.resolution import unseen
+from raytune_meta.analysis.sensitivity.cube import ResponseCube
+from raytune_meta.analysis.sensitivity.factorial import cell_means
+from raytune_meta.analysis.sensitivity.resolution import unseen
 from raytune_meta.model import Factor
 from raytune_meta.util.arrays import Flags, Floats, Ints
 

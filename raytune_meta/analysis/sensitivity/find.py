@@ -6,22 +6,22 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis.cube import NO_SIGNAL, Estimate, ResponseCube, gather
-from raytune_meta.analysis.effects import ProblemEffects
-from raytune_meta.analysis.estimators import ESTIMATORS, Estimator, fit_to_points
 from raytune_meta.analysis.findings import ALL, BEST, EFFECT, NO_EFFECT, NOISE, NOT_TOLD_APART, WORSE
 from raytune_meta.analysis.inference import holm
-from raytune_meta.analysis.levels import compare_levels
-from raytune_meta.analysis.resolution import (
+from raytune_meta.analysis.run_index import RunIndex, table
+from raytune_meta.analysis.sensitivity.cube import NO_SIGNAL, Estimate, ResponseCube, gather
+from raytune_meta.analysis.sensitivity.effects import ProblemEffects
+from raytune_meta.analysis.sensitivity.estimators import ESTIMATORS, Estimator, fit_to_points
+from raytune_meta.analysis.sensitivity.levels import compare_levels
+from raytune_meta.analysis.sensitivity.resolution import (
     allow_for_outliers,
     allow_for_unseen,
     difference,
     tie_within_margin,
     values_of,
 )
-from raytune_meta.analysis.run_index import RunIndex, table
-from raytune_meta.analysis.sobol_morris import LEAST_SETS
-from raytune_meta.analysis.surrogate_totals import PAIR, pooled_totals
+from raytune_meta.analysis.sensitivity.sobol_morris import LEAST_SETS
+from raytune_meta.analysis.sensitivity.surrogate_totals import PAIR, pooled_totals
 from raytune_meta.designs import design_of
 from raytune_meta.model import SweepData, SweepInfo
 from raytune_meta.scoring.response import Scale

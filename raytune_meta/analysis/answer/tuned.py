@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis.ablation import VALIDATION, Step, ablation
-from raytune_meta.analysis.choice import Choice
+from raytune_meta.analysis.answer.ablation import VALIDATION, Step, ablation
+from raytune_meta.analysis.answer.choice import Choice
+from raytune_meta.analysis.answer.gains import Gain
+from raytune_meta.analysis.answer.landscape import Landscape
+from raytune_meta.analysis.answer.recommendation import Recommendation
+from raytune_meta.analysis.answer.scoreboard import Scoreboard, Scored, scoreboard
 from raytune_meta.analysis.findings import ALL, WORSE
-from raytune_meta.analysis.gains import Gain
 from raytune_meta.analysis.labels import values_in
-from raytune_meta.analysis.landscape import Landscape
-from raytune_meta.analysis.recommendation import Recommendation
 from raytune_meta.analysis.run_index import parameter_columns
-from raytune_meta.analysis.scoreboard import Scoreboard, Scored, scoreboard
 from raytune_meta.model import AlgorithmInfo
 from raytune_meta.util.arrays import Ints, rows_by
 

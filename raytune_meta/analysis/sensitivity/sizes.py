@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from raytune_meta.analysis.effects import ProblemEffects
-from raytune_meta.analysis.levels import Levels
+from raytune_meta.analysis.sensitivity.effects import ProblemEffects
+from raytune_meta.analysis.sensitivity.levels import Levels
 from raytune_meta.analysis.wording import apart, percent, rounded
 from raytune_meta.model import SweepInfo
 from raytune_meta.scoring.response import Scale

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from raytune_meta.analysis.cube import Estimate
-from raytune_meta.analysis.effects import NOTABLE_SHARE, ProblemEffects
 from raytune_meta.analysis.findings import Statement, Topic
-from raytune_meta.analysis.resolution import BELOW_MARGIN, unseen
-from raytune_meta.analysis.sizes import Sizes
+from raytune_meta.analysis.sensitivity.cube import Estimate
+from raytune_meta.analysis.sensitivity.effects import NOTABLE_SHARE, ProblemEffects
+from raytune_meta.analysis.sensitivity.resolution import BELOW_MARGIN, unseen
+from raytune_meta.analysis.sensitivity.sizes import Sizes
 from raytune_meta.analysis.wording import counted, listing, p_text, percent, problem_name
 from raytune_meta.model import SweepInfo
 from raytune_meta.scoring.response import Scale

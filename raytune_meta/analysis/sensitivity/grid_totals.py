@@ -4,10 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from raytune_meta.analysis.cube import NO_SIGNAL, Estimate, ResponseCube, variance_interval
-from raytune_meta.analysis.factorial import cell_means, dependants, grid_variances, grid_weights, level_codes
 from raytune_meta.analysis.inference import effect_test, mean_test
 from raytune_meta.analysis.jackknife import cross, plain_interval, ratio, share_interval
+from raytune_meta.analysis.sensitivity.cube import NO_SIGNAL, Estimate, ResponseCube, variance_interval
+from raytune_meta.analysis.sensitivity.factorial import (
+    cell_means,
+    dependants,
+    grid_variances,
+    grid_weights,
+    level_codes,
+)
 from raytune_meta.util.arrays import Floats, Ints
 
 _MOST_NUMBERS = 2**24  # in the lines of a factor that decides whether others are active

@@ -11,18 +11,18 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis.ablation import RUNS
+from raytune_meta.analysis.answer.ablation import RUNS
+from raytune_meta.analysis.answer.choice import Choice
+from raytune_meta.analysis.answer.recommendation import Recommendation, between_algorithms, recommend
+from raytune_meta.analysis.answer.scoreboard import Scored
+from raytune_meta.analysis.answer.tuned import recommend_tuned, validation_rows
 from raytune_meta.analysis.centre_bias import UNDECIDED, centre_bias
-from raytune_meta.analysis.choice import Choice
-from raytune_meta.analysis.effects import NOTABLE_SHARE, ProblemEffects
 from raytune_meta.analysis.findings import ALL, Statement
-from raytune_meta.analysis.importance import Importance, importance
-from raytune_meta.analysis.recommendation import Recommendation, between_algorithms, recommend
 from raytune_meta.analysis.reference import without_reference
 from raytune_meta.analysis.run_index import index_runs
-from raytune_meta.analysis.scoreboard import Scored
-from raytune_meta.analysis.sensitivity import find_sensitivity
-from raytune_meta.analysis.tuned import recommend_tuned, validation_rows
+from raytune_meta.analysis.sensitivity.effects import NOTABLE_SHARE, ProblemEffects
+from raytune_meta.analysis.sensitivity.find import find_sensitivity
+from raytune_meta.analysis.sensitivity.importance import Importance, importance
 from raytune_meta.analysis.tuning import analyse_tuning
 from raytune_meta.designs import design_of
 from raytune_meta.designs.sequential import looks

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from raytune_meta.analysis.ablation import RUNS, SURROGATE, Step, ablation
-from raytune_meta.analysis.choice import Choice, Record, leader
-from raytune_meta.analysis.gains import Gain
+from raytune_meta.analysis.answer.ablation import RUNS, SURROGATE, Step, ablation
+from raytune_meta.analysis.answer.choice import Choice, Record, leader
+from raytune_meta.analysis.answer.gains import Gain
+from raytune_meta.analysis.answer.landscape import Landscape
+from raytune_meta.analysis.answer.scoreboard import Scoreboard, Scored, scoreboard
 from raytune_meta.analysis.labels import values_in
-from raytune_meta.analysis.landscape import Landscape
 from raytune_meta.analysis.run_index import parameter_columns
-from raytune_meta.analysis.scoreboard import Scoreboard, Scored, scoreboard
 from raytune_meta.designs import design_of
 from raytune_meta.designs.base import default_values
 from raytune_meta.model import AlgorithmInfo, Factor, Value

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from raytune_meta.analysis.gains import STANDARDISED
+from raytune_meta.analysis.answer.gains import STANDARDISED
 from raytune_meta.analysis.run_index import RunIndex
 from raytune_meta.model import SweepData
 from raytune_meta.scoring.response import UNIT_FREE, Scale

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from raytune_meta.analysis.ablation import RUNS, SURROGATE, VALIDATION
-from raytune_meta.analysis.choice import Choice, Record
-from raytune_meta.analysis.fitting import Part
-from raytune_meta.analysis.gains import STANDARDISED, WIN_MARGIN, Gain, amount_text, gain_text
+from raytune_meta.analysis.answer.ablation import RUNS, SURROGATE, VALIDATION
+from raytune_meta.analysis.answer.choice import Choice, Record
+from raytune_meta.analysis.answer.gains import STANDARDISED, WIN_MARGIN, Gain, amount_text, gain_text
+from raytune_meta.analysis.answer.recommendation import Recommendation
+from raytune_meta.analysis.answer.shortening import Part
 from raytune_meta.analysis.labels import values_text
-from raytune_meta.analysis.recommendation import Recommendation
 from raytune_meta.analysis.wording import apart, counted, listing, percent, problem_name, rounded
 from raytune_meta.designs import design_of
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis.ablation import SURROGATE
+from raytune_meta.analysis.answer.ablation import SURROGATE
+from raytune_meta.analysis.answer.recommendation import Recommendation
 from raytune_meta.analysis.findings import ALL
-from raytune_meta.analysis.recommendation import Recommendation
 from raytune_meta.analysis.run_index import parameter_columns, table
 from raytune_meta.analysis.wording import problem_name, spell
 from raytune_meta.designs import design_of

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytune_meta.analysis import factorial
-from raytune_meta.analysis.additive_fit import additive_estimates
-from raytune_meta.analysis.cube import Estimate, ResponseCube
-from raytune_meta.analysis.grid_totals import grid_totals
-from raytune_meta.analysis.levels import MOST_LISTED
-from raytune_meta.analysis.resolution import values_of
-from raytune_meta.analysis.sobol_morris import morris_estimates, sobol_estimates
-from raytune_meta.analysis.surrogate_totals import surrogate_totals
+from raytune_meta.analysis.sensitivity import factorial
+from raytune_meta.analysis.sensitivity.additive_fit import additive_estimates
+from raytune_meta.analysis.sensitivity.cube import Estimate, ResponseCube
+from raytune_meta.analysis.sensitivity.grid_totals import grid_totals
+from raytune_meta.analysis.sensitivity.levels import MOST_LISTED
+from raytune_meta.analysis.sensitivity.resolution import values_of
+from raytune_meta.analysis.sensitivity.sobol_morris import morris_estimates, sobol_estimates
+from raytune_meta.analysis.sensitivity.surrogate_totals import surrogate_totals
 from raytune_meta.util.arrays import Floats
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytune_meta.analysis.landscape import Landscape
+from raytune_meta.analysis.answer.landscape import Landscape
 from raytune_meta.model import Factor, Value
 from raytune_meta.util.arrays import Floats
 

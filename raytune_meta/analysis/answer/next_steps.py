@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from raytune_meta.analysis.evidence import Evidence
+from raytune_meta.analysis.answer.evidence import Evidence
+from raytune_meta.analysis.answer.recommendation import Recommendation
 from raytune_meta.analysis.findings import Statement
 from raytune_meta.analysis.labels import values_text
-from raytune_meta.analysis.recommendation import Recommendation
 from raytune_meta.analysis.wording import listing
 
 _AUTO, _KEEP = "set `runs: auto`", "keep the default, or vary other parameters"

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from raytune_meta.analysis import advice, contest
-from raytune_meta.analysis.advice import DETAIL, ESSENTIAL, SERIOUS, USEFUL
-from raytune_meta.analysis.effects import NOTABLE_SHARE
-from raytune_meta.analysis.evidence import Evidence
+from raytune_meta.analysis.answer import advice, rivals
+from raytune_meta.analysis.answer.advice import DETAIL, ESSENTIAL, SERIOUS, USEFUL
+from raytune_meta.analysis.answer.evidence import Evidence
+from raytune_meta.analysis.answer.next_steps import edges_that_count, next_steps, serious
+from raytune_meta.analysis.answer.recommendation import Recommendation
+from raytune_meta.analysis.answer.shortening import Part, fit
 from raytune_meta.analysis.findings import Statement
-from raytune_meta.analysis.fitting import Part, fit
-from raytune_meta.analysis.next_steps import edges_that_count, next_steps, serious
-from raytune_meta.analysis.recommendation import Recommendation
+from raytune_meta.analysis.sensitivity.effects import NOTABLE_SHARE
 from raytune_meta.analysis.wording import counted, listing
 
 _LINES = 11  # and one more for the report's path
@@ -27,8 +27,8 @@ def answer_statements(
     else:
         use, gain = [advice.setting(best)], advice.gain(best) if best.algorithm.factors else []
         if evidence.contest:
-            use += contest.doubts(*evidence.contest, tables.get("ranks"))
-            lead = contest.lead(*evidence.contest)
+            use += rivals.doubts(*evidence.contest, tables.get("ranks"))
+            lead = rivals.lead(*evidence.contest)
             use, gain = (use + lead[:1], gain) if gain else (use, lead)
         steps = next_steps(evidence, best, statements)[:2]
         paragraphs = {

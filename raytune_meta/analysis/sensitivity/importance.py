@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from raytune_meta.analysis.effects import ProblemEffects
+from raytune_meta.analysis.sensitivity.effects import ProblemEffects
 from raytune_meta.model import SweepInfo
 
 

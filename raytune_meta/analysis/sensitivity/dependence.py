@@ -8,8 +8,8 @@ costs power, not errors, since the design draws the factor independently of the 
 import numpy as np
 from scipy.special import chdtrc
 
-from raytune_meta.analysis.cube import ResponseCube
 from raytune_meta.analysis.inference import mean_test
+from raytune_meta.analysis.sensitivity.cube import ResponseCube
 from raytune_meta.analysis.surrogate import Process, Surrogate
 from raytune_meta.util.arrays import Floats
 

@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from raytune_meta.analysis.binning import positions
-from raytune_meta.analysis.cube import Estimate, ResponseCube, noise_estimate, variance_interval
 from raytune_meta.analysis.inference import NEGLIGIBLE, mean_test, simes
 from raytune_meta.analysis.jackknife import cross, group_starts, point_mean, ratio, seed_variance
+from raytune_meta.analysis.sensitivity.cube import Estimate, ResponseCube, noise_estimate, variance_interval
 from raytune_meta.model import Factor
 from raytune_meta.util.arrays import Floats, Ints
 

@@ -12,11 +12,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from raytune_meta.analysis.additive_fit import additive_estimates
-from raytune_meta.analysis.cube import Estimate, ResponseCube
-from raytune_meta.analysis.dependence import dependence_test
-from raytune_meta.analysis.factorial import dependants
 from raytune_meta.analysis.jackknife import group_starts, t_quantile
+from raytune_meta.analysis.sensitivity.additive_fit import additive_estimates
+from raytune_meta.analysis.sensitivity.cube import Estimate, ResponseCube
+from raytune_meta.analysis.sensitivity.dependence import dependence_test
+from raytune_meta.analysis.sensitivity.factorial import dependants
 from raytune_meta.analysis.surrogate import MOST_POINTS, Surrogate
 from raytune_meta.designs.sampling import sobol_sequence
 from raytune_meta.util.arrays import Floats, Ints

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis.cube import Estimate, ResponseCube, noise_estimate, variance_interval
 from raytune_meta.analysis.inference import mean_test, sign_flip_test, simes
 from raytune_meta.analysis.jackknife import cross, ratio, seed_variance
+from raytune_meta.analysis.sensitivity.cube import Estimate, ResponseCube, noise_estimate, variance_interval
 from raytune_meta.model import Factor
 from raytune_meta.util.arrays import Flags, Floats, Ints
 

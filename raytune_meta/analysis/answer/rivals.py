@@ -3,11 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from raytune_meta.analysis.advice import ESSENTIAL, SERIOUS, USEFUL, against_other, at_stake, on_problems, spread_of
-from raytune_meta.analysis.choice import Choice
-from raytune_meta.analysis.fitting import Part
-from raytune_meta.analysis.gains import gain_text
-from raytune_meta.analysis.recommendation import Recommendation
+from raytune_meta.analysis.answer.advice import (
+    ESSENTIAL,
+    SERIOUS,
+    USEFUL,
+    against_other,
+    at_stake,
+    on_problems,
+    spread_of,
+)
+from raytune_meta.analysis.answer.choice import Choice
+from raytune_meta.analysis.answer.gains import gain_text
+from raytune_meta.analysis.answer.recommendation import Recommendation
+from raytune_meta.analysis.answer.shortening import Part
 from raytune_meta.analysis.wording import counted, listing
 
 
