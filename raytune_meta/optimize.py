@@ -208,10 +208,11 @@ def _box(bounds: Any) -> tuple[Array, Array]:
     # With two variables, (lower, upper) has the shape of two pairs.
     if len(pairs) == 2 and not hasattr(bounds, "lb") and (pairs[0] < pairs[1]).all():
         read = f"`bounds` is read as {lower[0]:g} to {upper[0]:g} for x[0], and {lower[1]:g} to {upper[1]:g} for x[1]."
-        if (lower == upper).all() or (lower > upper).any():
+        are_tuples = all(isinstance(pair, tuple) for pair in bounds)
+        if ((lower == upper).all() and not are_tuples) or (lower > upper).any():
             raise InputError(f"{read}\n{mend}")
-        if (lower == upper).any() or not all(isinstance(pair, tuple) for pair in bounds):
-            warnings.warn(f"{read} If that is meant, give SciPy's `Bounds` or tuples. {mend}", stacklevel=4)
+        if (lower == upper).any() or not are_tuples:
+            warnings.warn(f"{read} If that is meant, give SciPy's `Bounds`. {mend}", stacklevel=4)
     elif (lower == upper).all():
         warnings.warn("Each lower bound equals its upper bound, so there is nothing to search.", stacklevel=4)
     return box(lower, upper)

@@ -5,6 +5,8 @@ import sys
 import textwrap
 from pathlib import Path
 
+import pytest
+
 from raytune_meta.spec import load_sweep
 from raytune_meta.sweep import driver
 from raytune_meta.sweep.reuse import Reuse
@@ -18,6 +20,7 @@ SMALL = {
     "budget": {"iterations": 20},
     "runs": 4,
 }
+here_and_on_ray = pytest.mark.parametrize("workers", [0, pytest.param(1, marks=pytest.mark.system)])
 
 
 def write(path, text):

@@ -12,7 +12,7 @@ from raytune_meta.designs.base import Design, Point, values_at
 from raytune_meta.runs.base import Algorithm
 from raytune_meta.runs.objective import Outcome
 from raytune_meta.spec.algorithms import KINDS
-from tests.support import ROOT, execute, stored
+from tests.support import ROOT, execute, here_and_on_ray, stored
 
 SWEEP = {
     "algorithm": {"probe": "noisy"},
@@ -57,7 +57,7 @@ def registered(monkeypatch):
     monkeypatch.setitem(KINDS, "probe", lambda node, surroundings: Probe(node.text()))
 
 
-@pytest.mark.parametrize("workers", [0, 1])
+@here_and_on_ray
 def test_both_run_through_the_whole_pipeline(tmp_path, monkeypatch, workers):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))  # workers import the class
     results = rm.run_sweep(SWEEP, tmp_path, workers)

@@ -24,6 +24,7 @@ SCHEMA = json.loads((ROOT / "sweep.schema.json").read_text())
 NOISE = re.compile(r"Traceback|warning|Warning|\bINFO\b|\[[IW] 20|\(raylet\)")
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
 def test_every_snippet_runs_quietly_and_prints_what_is_shown(page, tmp_path):
     shutil.copytree(ROOT / "sweeps", tmp_path / "sweeps")

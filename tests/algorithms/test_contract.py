@@ -48,6 +48,7 @@ def assert_keeps_the_contract(algorithm, bounds, function=bowl, evaluations=701,
 
 @every_algorithm
 @pytest.mark.parametrize("box", BOXES)
+@pytest.mark.filterwarnings("ignore:`bounds` is read as")
 def test_a_run_spends_its_budget_inside_the_box_and_reports_the_best_it_saw(algorithm, box):
     assert_keeps_the_contract(algorithm, BOXES[box])
 
@@ -157,6 +158,7 @@ print(json.dumps(list(zip(runs, points))))
 """
 
 
+@pytest.mark.system
 def test_a_processor_without_vector_extensions_gives_the_same_bits():
     """Except `cmaes`, which leans on LAPACK."""
     native, generic = (

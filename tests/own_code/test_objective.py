@@ -84,6 +84,7 @@ def test_the_count_the_budget_and_the_best_are_exact(how, tmp_path):
     assert (best.nfev, len(seen), best.fun, best.x[0]) == (101, 101, min(seen), min(seen))
 
 
+@pytest.mark.system
 def test_on_ray_every_way_spends_its_budget_and_ends(tmp_path):
     write(tmp_path / "ways.py", CODE)
     text = f"algorithm: ways.py:search\nproblem: sphere\ndim: 2\nvary: {{how: {WAYS + WAYS_WITH_PROCESSES}}}\n"

@@ -240,6 +240,7 @@ def test_whatever_decides_results_is_in_the_key(folder):
     assert keys({"algorithm": FOREIGN, "problem": OWN | unused}) == keys(sweeps[0])
 
 
+@pytest.mark.system
 def test_on_ray_each_kind_gives_its_result_and_is_reused(folder):
     live = OWN | {
         "label": "live",

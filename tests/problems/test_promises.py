@@ -77,6 +77,7 @@ def test_the_points_are_left_alone_and_a_nan_spoils_only_its_own_value(entry):
         assert np.array_equal(problem._values(points), values, equal_nan=True)
 
 
+@pytest.mark.system
 def test_a_processor_without_vector_extensions_gives_the_same_bits():
     code = "from tests.problems.test_promises import hashes_of_values; print(*hashes_of_values())"
     assert in_new_process(code, NUMBA_CPU_NAME="generic") == list(hashes_of_values())

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import raytune_meta as rm
-from tests.support import ROOT, execute, stored, write
+from tests.support import ROOT, execute, here_and_on_ray, stored, write
 
 PLAIN = "def cost(x):\n    return 1.0\n"
 PROBLEM = {"function": "model.py:cost", "lower": 0, "upper": 1, "dim": 1}
@@ -56,7 +56,7 @@ SOURCES = {
 }
 
 
-@pytest.mark.parametrize("workers", [0, 1])
+@here_and_on_ray
 def test_a_change_in_anything_that_the_code_used_reruns_it_and_is_named(here, unchecked, caplog, workers):
     problems = [PROBLEM | {"function": f"m{at}.py:cost", "label": name} for at, name in enumerate(SOURCES)]
     for level, rows in ((1, 14), (2, 28), (1, 28)):
@@ -125,7 +125,7 @@ def test_a_linked_folder_under_files_is_watched(here, unchecked):
         assert len(stored("out")) == rows
 
 
-@pytest.mark.parametrize("workers", [0, 1])
+@here_and_on_ray
 def test_the_spot_check_catches_what_no_file_shows(here, caplog, monkeypatch, workers):
     source = """
         import os
@@ -177,7 +177,7 @@ class Counting:
         return self.level
 
 
-@pytest.mark.parametrize("workers", [0, 1])
+@here_and_on_ray
 def test_a_call_counter_reruns_nothing_but_the_rest_of_its_object_still_counts(monkeypatch, workers):
     model = Counting()
     sweep = SWEEP | {"problem": PROBLEM | {"function": model.cost}}
@@ -249,7 +249,7 @@ def test_a_programs_output_files_rerun_nothing(here, exists):
     assert (here / "calls").read_text() == "\n\n"
 
 
-@pytest.mark.parametrize("workers", [0, 1])
+@here_and_on_ray
 def test_a_program_rebuilt_during_a_sweep_stops_it_and_none_of_its_runs_is_stored(here, workers):
     program(here / "new", "echo 100")
     program(here / "solver", "echo >> calls; [ $(wc -l < calls) = 3 ] && mv new solver; echo 1")

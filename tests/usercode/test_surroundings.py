@@ -7,7 +7,7 @@ import pytest
 
 import raytune_meta as rm
 from raytune_meta.store.folder import Folder
-from tests.support import execute, write
+from tests.support import execute, here_and_on_ray, write
 
 MODEL = """
 import multiprocessing, random
@@ -38,7 +38,7 @@ def problem(name):
     return {"function": name, "lower": 0, "upper": 0, "dim": 1}
 
 
-@pytest.mark.parametrize("workers", [0, 1])
+@here_and_on_ray
 def test_other_processes_and_numbas_cache_find_the_module_by_its_name(tmp_path, workers):
     write(tmp_path / "model.py", MODEL)
     problems = [problem("model.py:compiled"), problem("model.py:pooled")]

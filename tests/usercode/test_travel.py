@@ -55,6 +55,7 @@ def test_a_function_works_where_its_files_do_not_exist(tmp_path, reference):
     assert subprocess.check_output([sys.executable, "-c", script], input=sent) == b"42\n"
 
 
+@pytest.mark.system
 def test_a_scripts_own_callables_run_on_ray_and_are_recognised_next_time(tmp_path):
     write(tmp_path / "sibling.py", "def offset(): return 3.0")
     script = """
