@@ -73,7 +73,7 @@ head_start_ray_commands:
   - *pack  # `ray up --restart-only` uploads too, but skips the set-up
   - *unpack
   - >-
-    . ~/raytune_meta_venv/bin/activate; ulimit -n 65536;
+    . ~/raytune_meta_venv/bin/activate; ulimit -n 65536; export GRPC_ENABLE_FORK_SUPPORT=0;
     ray start --head --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats
     --autoscaling-config=~/ray_bootstrap_config.yaml
 worker_start_ray_commands:

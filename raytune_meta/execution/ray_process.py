@@ -23,6 +23,8 @@ from raytune_meta.execution.child import keep_from_children
 # Users' code causes neither, as it runs in a sandbox.
 _RAYS_RETRIES, _OUR_ATTEMPTS = 3, 6
 _JOINING_ATTEMPTS = 4
+# For ray:// the head starts a server, which may die at once or before it listens. A second one usually works.
+_SERVER_FAILED = ("client server failed", "failed to Connect to backend", "client has already been disconnected")
 _OBJECT_STORE_BYTES = 256 * 2**20
 _POLL_SECONDS = 1.0
 
@@ -156,8 +158,8 @@ class _Dispatcher:
                 try:
                     ray.init(address=settings.address, **quiet)
                     break
-                except ConnectionAbortedError as error:  # for ray:// the head starts a server, which may fail
-                    if attempt == _JOINING_ATTEMPTS or "client server failed" not in str(error):
+                except ConnectionError as error:
+                    if attempt == _JOINING_ATTEMPTS or not any(words in str(error) for words in _SERVER_FAILED):
                         raise
                     ray.shutdown()
                     connection.send(("reached",))

@@ -158,9 +158,8 @@ class Host(_Namespaces):
         self.write(".ray/auth_token", self._network.token)
         quick_to_bury = {"period_ms": 1000, "timeout_ms": 3000, "failure_threshold": 3}
         small = [f"--num-cpus={cores}", "--object-store-memory=100000000"]
-        return self.start(
-            "ray", "start", *options, *small, **{f"RAY_health_check_{k}": v for k, v in quick_to_bury.items()}
-        )
+        variables = {f"RAY_health_check_{name}": value for name, value in quick_to_bury.items()}
+        return self.start("ray", "start", *options, *small, **variables, GRPC_ENABLE_FORK_SUPPORT=0)  # as our files do
 
     def start_sshd(self, public_key):
         self.write(".ssh/authorized_keys", public_key)
