@@ -12,6 +12,7 @@ from raytune_meta.errors import InputError
 from raytune_meta.numerics.compiled import Array
 from raytune_meta.numerics.random import Stream, new_stream, uniforms
 
+EQUALITY_TOLERANCE = 1e-4  # CEC 2020's, for built-in problems and users' alike
 BatchFunction = Callable[[Array], Array]  # takes a C-ordered (points, dim) array, unchanged, and returns a new one
 
 

@@ -8,10 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from raytune_meta.numerics.compiled import Array, inlined, kernel
-from raytune_meta.problems.base import BatchFunction, Definition, Problem
+from raytune_meta.problems.base import EQUALITY_TOLERANCE, BatchFunction, Definition, Problem
 from raytune_meta.problems.defining import vector
-
-_EQUALITY_TOLERANCE = 1e-4  # CEC 2020's
 
 
 def design(
@@ -52,7 +50,7 @@ def _snap(steps: Array, x: Array) -> Array:
 @inlined
 def equality(residual: float) -> float:
     """An equality as a constraint that is feasible at <= 0."""
-    return abs(residual) - _EQUALITY_TOLERANCE
+    return abs(residual) - EQUALITY_TOLERANCE
 
 
 @kernel

@@ -8,9 +8,9 @@ import numpy as np
 
 from raytune_meta.errors import InputError
 from raytune_meta.numerics.compiled import Array
+from raytune_meta.problems.base import EQUALITY_TOLERANCE
 from raytune_meta.problems.returned import as_numbers
 
-EQUALITY_TOLERANCE = 1e-4  # CEC 2020's, as for the built-in problems
 _RULE = "A constraint must return numbers, and it returned"
 
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from raytune_meta.numerics.compiled import Array
-from raytune_meta.problems.base import Problem
+from raytune_meta.problems.base import EQUALITY_TOLERANCE, Problem
 from raytune_meta.problems.user import wrap
-from raytune_meta.problems.user_constraints import EQUALITY_TOLERANCE, Constraint
+from raytune_meta.problems.user_constraints import Constraint
 from raytune_meta.runs.objective import FRESH_EVALUATIONS
 from raytune_meta.runs.sources import ProblemSource
 from raytune_meta.usercode.functions import UserFunction

@@ -7,7 +7,6 @@ The description is a hash for each named part, so that a change can be named, an
 import copyreg
 import dis
 import functools
-import hashlib
 import io
 import random
 import sys
@@ -21,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from raytune_meta.usercode.hashing import file_hash
+from raytune_meta.usercode.hashing import file_hash, short_hash
 from raytune_meta.usercode.imports import is_library
 
 UNKNOWN = "?"  # the hash of a part that cannot be described, which is taken to differ even from itself
@@ -56,7 +55,9 @@ class Description:
                 if step and not has_names:
                     own.append(repr(step))
                 waiting.append((f"{path}.{step}".replace(":", ";") if step and has_names else path, has_names, child))
-        self.parts = {path: UNKNOWN if UNKNOWN in own else _hash(ascii(own).encode()) for path, own in texts.items()}
+        self.parts = {
+            path: UNKNOWN if UNKNOWN in own else short_hash(ascii(own).encode()) for path, own in texts.items()
+        }
 
     def _open(self, thing: Any, place: str) -> tuple[str, _Children]:
         """Text for the thing itself, and what it refers to."""
@@ -64,7 +65,7 @@ class Description:
         if kind in _PLAIN or kind is int:
             return hex(thing) if kind is int else repr(thing), ()
         if (kind is np.ndarray or isinstance(thing, np.generic)) and not thing.dtype.hasobject:
-            return f"{kind.__name__} {thing.dtype} {thing.shape} {_hash(thing.tobytes())}", ()
+            return f"{kind.__name__} {thing.dtype} {thing.shape} {short_hash(thing.tobytes())}", ()
         if kind is tuple:  # whether equal tuples are one object is chance
             return f"tuple {len(thing)}", _items(thing)
         if kind is types.CodeType:
@@ -192,7 +193,3 @@ def _global_names(code: types.CodeType) -> set[tuple[str, str]]:
     loads = ("LOAD_GLOBAL", "LOAD_NAME", "IMPORT_NAME")
     names = {(each.opname, each.argval) for each in dis.get_instructions(code) if each.opname in loads}
     return names.union(*(_global_names(inner) for inner in code.co_consts if isinstance(inner, types.CodeType)))
-
-
-def _hash(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:20]

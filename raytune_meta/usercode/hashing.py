@@ -47,6 +47,10 @@ def content_hash(name: str, data: bytes, *, used: str = "", elsewhere: Iterable[
         if used:
             _drop_unused_functions(tree, " ".join([used, *(text.decode(errors="replace") for text in elsewhere)]))
         data = ast.unparse(tree).encode(errors="backslashreplace")
+    return short_hash(data)
+
+
+def short_hash(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:20]
 
 
